@@ -1,0 +1,1 @@
+"""Atomic Hartree–Fock–Roothaan calculations with non-integer Slater orbitals."""

@@ -1,0 +1,132 @@
+"""Lossless conversion between exact input, mpf, arb and mpfr.
+
+A string, Decimal or Fraction is exact. A float means the decimal that was typed (its repr).
+An mpf or mpfr is its binary value, and an arb its midpoint. A value that is binary converts
+without rounding; any other is rounded to the working precision.
+"""
+
+import math
+import re
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import gmpy2
+import numpy as np
+from flint import arb, fmpq
+from mpmath import libmp, mp, mpf
+
+from precise_hfr.errors import InputError
+from precise_hfr.limits import MAX_DECIMAL_EXPONENT, MAX_NUMBER_LENGTH, excerpt
+
+# str, int, float, Decimal, Fraction, mpf, arb, mpfr or a NumPy scalar.
+Number: TypeAlias = Any
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]{1,9}))?")
+_RATIO = re.compile(r"([+-]?)([0-9]+)/(0*[1-9][0-9]*)")
+
+
+def to_fraction(value: Number, name: str = "a number") -> Fraction:
+    """The exact value of any supported number; `name` is what an error calls it."""
+    if isinstance(value, Fraction):
+        return value
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return Fraction(int(value))
+    if isinstance(value, str | float | Decimal | np.floating):
+        return _parse(str(value), name)
+    if isinstance(value, gmpy2.mpq | fmpq):
+        return Fraction(int(value.numerator), int(value.denominator))
+    mantissa, exponent = _binary_parts(value, name)
+    if abs(exponent) > 4 * (MAX_DECIMAL_EXPONENT + MAX_NUMBER_LENGTH):
+        raise InputError(f"{name} is out of range: {excerpt(value)}")
+    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
+
+
+def to_mpf(value: Number, name: str = "a number") -> mpf:
+    """`value` as an mpf."""
+    if _is_binary(value):
+        return mp.make_mpf(libmp.from_man_exp(*_binary_parts(value, name)))
+    exact = to_fraction(value, name)
+    numerator, denominator = exact.numerator, exact.denominator
+    if denominator.bit_count() == 1:
+        return mp.make_mpf(libmp.from_man_exp(numerator, 1 - denominator.bit_length()))
+    return mp.make_mpf(libmp.from_rational(numerator, denominator, mp.prec, "n"))
+
+
+def to_arb(value: Number, name: str = "a number") -> arb:
+    """A ball that contains `value`."""
+    if isinstance(value, arb):
+        return value
+    if _is_binary(value):
+        return arb(_binary_parts(value, name))
+    exact = to_fraction(value, name)
+    numerator, denominator = exact.numerator, exact.denominator
+    if denominator.bit_count() == 1:
+        return arb((numerator, 1 - denominator.bit_length()))
+    return arb(numerator) / denominator
+
+
+def to_mpfr(value: Number, name: str = "a number") -> gmpy2.mpfr:
+    """`value` as a gmpy2 mpfr."""
+    exact = to_fraction(value, name)
+    is_binary = exact.denominator.bit_count() == 1
+    bits = max(gmpy2.get_context().precision, exact.numerator.bit_length() if is_binary else 0)
+    return gmpy2.mpfr(gmpy2.mpq(exact.numerator, exact.denominator), bits)
+
+
+def _is_binary(value: object) -> bool:
+    return isinstance(value, arb | gmpy2.mpfr) or hasattr(value, "_mpf_")
+
+
+def _binary_parts(value: Any, name: str) -> tuple[int, int]:
+    if isinstance(value, arb):
+        middle = value.mid()
+        if middle.is_finite():
+            mantissa, exponent = middle.man_exp()
+            return int(mantissa), int(exponent)
+    elif isinstance(value, gmpy2.mpfr):
+        if gmpy2.is_finite(value):
+            mantissa, exponent = value.as_mantissa_exp()
+            return int(mantissa), int(exponent)
+    elif hasattr(value, "_mpf_"):
+        sign, mantissa, exponent, _ = value._mpf_
+        if mantissa or not exponent:
+            return -int(mantissa) if sign else int(mantissa), int(exponent)
+    raise _not_a_number(value, name)
+
+
+def _parse(text: str, name: str) -> Fraction:
+    if len(text) > MAX_NUMBER_LENGTH:
+        raise InputError(f"{name} is longer than {MAX_NUMBER_LENGTH} characters")
+    cleaned = text.strip().replace("−", "-")
+    if match := _DECIMAL.fullmatch(cleaned):
+        sign, whole, decimals, power = match.groups("")
+        if abs(int(power or 0)) > MAX_DECIMAL_EXPONENT:
+            raise InputError(f"{name} is out of range: {excerpt(text)}")
+        shift = int(power or 0) - len(decimals)
+        size = Fraction(_integer(whole + decimals) * 10 ** max(shift, 0), 10 ** max(-shift, 0))
+    elif match := _RATIO.fullmatch(cleaned):
+        sign = match[1]
+        size = Fraction(_integer(match[2]), _integer(match[3]))
+    else:
+        raise _not_a_number(text, name)
+    return -size if sign == "-" else size
+
+
+def _integer(digits: str) -> int:
+    # int() refuses more than 4300 digits.
+    return int(gmpy2.mpz(digits, 10))
+
+
+def _not_a_number(value: object, name: str) -> InputError:
+    return InputError(f"{name} must be a finite real number, not {excerpt(value)}")
+
+
+def log2_size(value: arb) -> float:
+    """log₂ |midpoint|, also where a float would overflow; −inf for zero and inf for NaN."""
+    middle = value.mid()
+    if not middle.is_finite():
+        return math.inf
+    mantissa, exponent = middle.man_exp()
+    return math.log2(abs(int(mantissa))) + int(exponent) if mantissa else -math.inf

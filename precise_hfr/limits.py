@@ -1,0 +1,42 @@
+"""Limits on input, well above real use. Past them a call is refused before it allocates."""
+
+from fractions import Fraction
+from numbers import Integral
+
+from precise_hfr.errors import InputError
+
+MAX_DPS = 20_000
+MAX_WORKING_DPS = 100_000
+MAX_NUMBER_LENGTH = 200_000
+MAX_DECIMAL_EXPONENT = 200_000
+
+MAX_NUCLEAR_CHARGE = 118
+MAX_ANION_CHARGE = 3
+
+MAX_N = 200
+MIN_ZETA = Fraction(1, 10**12)
+MAX_ZETA = Fraction(10**12)
+MAX_SLATER_FUNCTIONS = 100  # per l
+MAX_LAGUERRE_FUNCTIONS = 500  # per l
+MAX_MULTIPOLE = 40
+MAX_INTEGRAL_BYTES = 8 * 2**30
+
+MAX_FILE_BYTES = 64 * 2**20
+
+
+def whole_number(value: object, name: str, lowest: int, highest: int | None = None) -> int:
+    """Return `value` as an int, or refuse it with the range that is allowed."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if number >= lowest and (highest is None or number <= highest):
+            return number
+    allowed = f"of {lowest} or more" if highest is None else f"from {lowest} to {highest}"
+    raise InputError(f"{name} must be a whole number {allowed}, not {excerpt(value)}")
+
+
+def excerpt(value: object) -> str:
+    """A repr short enough for an error message."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a number of more than 60 digits"
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
