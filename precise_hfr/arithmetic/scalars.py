@@ -1,0 +1,108 @@
+"""Number types that one piece of code can run on: mpf, arb midpoints, mpfr and float.
+
+Code written for a `Scalar` may use + − × ÷, `abs`, comparisons, `int` and `float`, and may mix
+scalars with Python ints and floats. Everything else goes through its `NumberType`.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import gmpy2
+from flint import arb, arf
+from mpmath import mp, mpf
+
+from precise_hfr.arithmetic.convert import Number, to_arb, to_fraction, to_mpf, to_mpfr
+from precise_hfr.arithmetic.precision import bits_for, resolve_dps
+from precise_hfr.errors import InputError
+from precise_hfr.limits import excerpt
+
+Scalar: TypeAlias = Any
+
+_FLOAT_DPS = 15
+
+
+@dataclass(frozen=True)
+class NumberType:
+    """How numbers enter and leave one kind of arithmetic.
+
+    Attributes
+    ----------
+    name
+        "mpf", "arb", "mpfr" or "float".
+    convert
+        Makes a scalar from a finite number; its second argument is what an error calls it.
+    from_float
+        Makes a scalar from the binary value of a float, which may be infinite.
+    to_argument
+        Turns a scalar into what a user's function receives.
+    to_result
+        Turns a finite scalar into an mpf without rounding. A float stays a float.
+    """
+
+    name: str
+    convert: Callable[[Number, str], Scalar]
+    from_float: Callable[[float], Scalar]
+    to_argument: Callable[[Scalar], Any]
+    to_result: Callable[[Scalar], Any]
+
+    def precision(self, dps: int | None) -> tuple[int, int]:
+        """The digits and the bits that this type works at when `dps` digits are asked for."""
+        if self.name != "float":
+            digits = resolve_dps(dps)
+            return digits, bits_for(digits)
+        if dps is not None and resolve_dps(dps) != _FLOAT_DPS:
+            raise InputError(f"a float has {_FLOAT_DPS} digits, so dps cannot be {dps}")
+        return _FLOAT_DPS, bits_for(_FLOAT_DPS)
+
+
+def number_type_named(name: str) -> NumberType:
+    """The number type called `name`, in any letter case."""
+    if isinstance(name, str) and name.lower() in NUMBER_TYPES:
+        return NUMBER_TYPES[name.lower()]
+    raise InputError(f"number_type must be one of {', '.join(NUMBER_TYPES)}, not {excerpt(name)}")
+
+
+def is_finite_real(value: Any) -> bool:
+    """Whether a number of any supported type is neither NaN, infinite nor complex."""
+    if isinstance(value, arb):
+        return bool(value.is_finite())
+    return not value.imag and bool(abs(value.real) < math.inf)
+
+
+def _unchanged(value: Scalar) -> Scalar:
+    return value
+
+
+def _to_mpf(value: Number, name: str) -> mpf:
+    # An objective returns an mpf at every call, and taking it apart would cost more than a step.
+    return value if isinstance(value, mpf) and mp.isfinite(value) else to_mpf(value, name)
+
+
+def _to_midpoint(value: Number, name: str) -> arf:
+    # An arf is an arb without its radius: unlike overlapping balls, any two can be ordered.
+    middle = to_arb(value, name).mid()
+    if not middle.is_finite():
+        raise InputError(f"{name} must be a finite real number, not {excerpt(value)}")
+    return arf(middle.man_exp())
+
+
+def _to_float(value: Number, name: str) -> float:
+    if isinstance(value, float) and math.isfinite(value):
+        return float(value)
+    try:
+        return float(to_fraction(value, name))
+    except OverflowError:
+        raise InputError(f"{name} is too large for a float: {excerpt(value)}") from None
+
+
+NUMBER_TYPES = {
+    kind.name: kind
+    for kind in (
+        NumberType("mpf", _to_mpf, mpf, _unchanged, _unchanged),
+        NumberType("arb", _to_midpoint, arf, arb, lambda value: to_mpf(arb(value))),
+        NumberType("mpfr", to_mpfr, gmpy2.mpfr, _unchanged, to_mpf),
+        NumberType("float", _to_float, float, _unchanged, _unchanged),
+    )
+}

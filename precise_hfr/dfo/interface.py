@@ -1,0 +1,200 @@
+"""`minimize`, and its form as a method of SciPy's."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from precise_hfr.arithmetic import Number, working_precision
+from precise_hfr.arithmetic.scalars import NumberType, Scalar, number_type_named
+from precise_hfr.dfo.arguments import (
+    moved_inside,
+    read_bounds,
+    read_callback,
+    read_options,
+    read_start,
+)
+from precise_hfr.dfo.box import Box, Vector, vector
+from precise_hfr.dfo.driver import drive
+from precise_hfr.dfo.methods import method_named
+from precise_hfr.dfo.objective import Halt, Objective, Point
+from precise_hfr.dfo.options import Options
+from precise_hfr.dfo.problem import Problem
+from precise_hfr.dfo.result import OptimizeResult, Status
+from precise_hfr.errors import InputError
+from precise_hfr.limits import excerpt, whole_number
+
+# The default budget, per working digit and per n + 1. It is there only to end a hopeless search.
+_EVALUATIONS_PER_DIGIT = 500
+# A variable that grows this far beyond the start and the bounds has diverged.
+_HORIZON = 1e60
+# A smaller scale tightens the tolerance no further, which keeps it within a float's range.
+_SMALLEST_SCALE = 1e-100
+
+
+def minimize(
+    fun: Callable[..., Any],
+    x0: Any,
+    args: Any = (),
+    method: str = "nelder-mead",
+    *,
+    bounds: Any = None,
+    tol: Number | None = None,
+    dps: int | None = None,
+    number_type: str = "mpf",
+    max_evaluations: int | None = None,
+    max_iterations: int | None = None,
+    callback: Callable[..., object] | None = None,
+    seed: int = 0,
+    options: Options | Mapping[str, Any] | None = None,
+    **more_options: Any,
+) -> OptimizeResult:
+    """Find a local minimum of a function without its derivatives, at any precision.
+
+    Parameters
+    ----------
+    fun
+        Called as ``fun(x, *args)`` with the working precision set, where x is a NumPy array of
+        `number_type`. NaN, infinity, a complex value, an `ArithmeticError` or a
+        `ConvergenceError` marks x as a point to avoid.
+    x0
+        The start. If it is outside the bounds it is moved in, with a warning.
+    args
+        Further arguments of `fun`.
+    method
+        "powell", "nelder-mead", "pattern" or "rbf".
+    bounds
+        A (lower, upper) pair for each variable, or a `scipy.optimize.Bounds`. None or infinity
+        leaves a side open, and equal bounds fix a variable.
+    tol
+        The absolute tolerance in x, tightened in proportion for a variable whose scale is below
+        1. The default is 10^(−dps/2), which is all that values of `dps` digits can usually tell.
+    dps
+        The working digits. The default is `mp.dps` if it has been changed, and otherwise 50.
+    number_type
+        "mpf", "arb" (midpoints), "mpfr" or "float".
+    max_evaluations, max_iterations
+        Budgets that are never exceeded. The defaults are 500·dps·(n + 1) and no limit.
+    callback
+        Called after each iteration with the best x or, if its one parameter is named
+        ``intermediate_result``, with an `Evaluation` of the best point and the count so far.
+        It may raise `StopIteration` to end the search.
+    seed
+        The same seed and the same values of `fun` give the same sequence of points.
+    options, **more_options
+        The method's options, as a mapping, as its options class or as keywords. SciPy's
+        ``maxfev``, ``maxiter``, ``xatol``, ``xtol``, ``fatol`` and ``ftol`` are understood.
+
+    Returns
+    -------
+    OptimizeResult
+        The best point evaluated, however the search ended, Ctrl-C included.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, or `fun` returns something other than a number.
+
+    Examples
+    --------
+    >>> found = minimize(lambda x: (x[0] - 3) ** 2 + x[1], [0, 1], bounds=[(0, None), (0, 2)])
+    >>> found.success, [float(value) for value in found.x]
+    (True, [3.0, 0.0])
+    """
+    if not callable(fun):
+        raise InputError(f"fun must be callable, not {excerpt(fun)}")
+    chosen, kind = method_named(method), number_type_named(number_type)
+    limits = {"tol": tol, "max_evaluations": max_evaluations, "max_iterations": max_iterations}
+    settings = read_options(chosen, options, more_options | limits)
+    extra = args if isinstance(args, tuple) else (args,)
+    digits, bits = kind.precision(dps)
+
+    with working_precision(bits):
+        start = read_start(x0, kind)
+        box = read_bounds(bounds, len(start), kind)
+        start = moved_inside(start, box)
+        budget = settings.max_evaluations or _EVALUATIONS_PER_DIGIT * digits * (len(start) + 1)
+        objective = Objective(
+            function=lambda x: fun(x, *extra),
+            kind=kind,
+            dps=digits,
+            box=box,
+            best=Point(start, kind.from_float(math.inf)),
+            horizon=_horizon(start, box, kind),
+            max_evaluations=budget,
+            max_iterations=settings.max_iterations,
+            callback=read_callback(callback),
+        )
+        problem = _pose(objective, settings, bits, whole_number(seed, "seed", 0))
+        try:
+            status = drive(problem, chosen, settings)
+        except Halt as halt:
+            status = halt.status
+        except KeyboardInterrupt:
+            status = Status.INTERRUPTED
+        return _result(objective, status, chosen.name)
+
+
+def scipy_method(name: str, **defaults: Any) -> Callable[..., OptimizeResult]:
+    """One of our methods, in the form that ``scipy.optimize.minimize(method=...)`` takes.
+
+    Parameters
+    ----------
+    name
+        "powell", "nelder-mead", "pattern" or "rbf".
+    **defaults
+        Keywords of `minimize`, such as `dps` or `number_type`. SciPy's `options` may hold them too.
+    """
+    return partial(minimize, method=method_named(name).name, **defaults)
+
+
+def _pose(objective: Objective, options: Options, bits: int, seed: int) -> Problem:
+    kind, start = objective.kind, objective.best
+    axes = [int(index) for index in np.flatnonzero(objective.box.lower < objective.box.upper)]
+    box = objective.box.restricted(axes)
+    sizes = [abs(value) or kind.from_float(1) for value in start.x[axes]]
+    scale = vector(
+        width if options.scaling == "box" and width < math.inf else min(size, width)
+        for size, width in zip(sizes, box.upper - box.lower, strict=True)
+    )
+    tol = kind.convert(options.tol or f"1e-{(objective.dps + 1) // 2}", "tol")
+    if kind.name == "float" and tol < _SMALLEST_SCALE:
+        raise InputError(f"tol is too small for a search on floats: {excerpt(options.tol)}")
+    return Problem(
+        objective=objective,
+        anchor=start,
+        axes=axes,
+        box=box,
+        scale=scale,
+        tolerance=vector(tol * min(max(length, _SMALLEST_SCALE), 1) for length in scale),
+        accuracy=kind.convert(options.f_tolerance or 0, "f_tolerance"),
+        epsilon=kind.from_float(2) / 2**bits,
+        random=np.random.default_rng(seed),
+    )
+
+
+def _horizon(start: Vector, box: Box, kind: NumberType) -> Scalar:
+    sizes = [abs(value) for value in (*start, *box.lower, *box.upper)]
+    return max(kind.from_float(1), *(size for size in sizes if size < math.inf)) * _HORIZON
+
+
+def _result(objective: Objective, status: Status, method: str) -> OptimizeResult:
+    message = status.message
+    if objective.best.failed and objective.history and status is not Status.INTERRUPTED:
+        status = Status.NO_FINITE_VALUE
+        message = f"{status.message}; at the last it {objective.last_failure}"
+    best = objective.report(objective.best, len(objective.history))
+    return OptimizeResult(
+        x=best.x,
+        fun=best.fun,
+        nfev=best.nfev,
+        nit=objective.iterations,
+        success=status.success,
+        status=status,
+        message=message,
+        dps=objective.dps,
+        method=method,
+        history=tuple(objective.history),
+    )

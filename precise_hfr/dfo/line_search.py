@@ -1,0 +1,136 @@
+"""Minimization along a line: bracket a minimum within bounds, then narrow the bracket.
+
+A failed evaluation has the value +∞. It closes a bracket like any higher value, and is kept out
+of interpolation, so a search backs away from it.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from precise_hfr.arithmetic.scalars import Scalar
+
+_GOLDEN_CUT = (3 - math.sqrt(5)) / 2
+_FIRST_GROWTH = (1 + math.sqrt(5)) / 2
+_MAX_GROWTH = 100
+
+
+class Probe(NamedTuple):
+    """The value at the step t."""
+
+    t: Scalar
+    value: Scalar
+
+
+class Bracket(NamedTuple):
+    """Probes in order of t, the middle one lowest. At a bound, two of them are the same."""
+
+    left: Probe
+    best: Probe
+    right: Probe
+
+    def narrowed(self, probe: Probe) -> "Bracket":
+        """The bracket that remains after a probe inside this one."""
+        left, best, right = self
+        if probe.value < best.value:
+            return Bracket(left, probe, best) if probe.t < best.t else Bracket(best, probe, right)
+        return Bracket(probe, best, right) if probe.t < best.t else Bracket(left, best, probe)
+
+    def longer_side(self) -> Scalar:
+        """The signed distance from the best probe to the farther end."""
+        return max(self.right.t - self.best.t, self.left.t - self.best.t, key=abs)
+
+
+@dataclass(frozen=True)
+class Line:
+    """A function of t on [least, greatest], with its value at t = 0 known.
+
+    The minimum is wanted to `absolute` + `relative`·|t|, or until the values across the bracket
+    differ by no more than `flat`.
+    """
+
+    function: Callable[[Scalar], Scalar]
+    origin: Probe
+    least: Scalar
+    greatest: Scalar
+    absolute: Scalar
+    relative: Scalar
+    flat: Scalar
+
+    def probe(self, t: Scalar, known: Probe) -> Probe:
+        """Evaluate at the allowed step nearest to t, unless that is the step of `known`."""
+        t = min(max(t, self.least), self.greatest)
+        return known if t == known.t else Probe(t, self.function(t))
+
+    def tolerance(self, bracket: Bracket) -> Scalar:
+        """How closely the best step must be located."""
+        return self.absolute + abs(bracket.best.t) * self.relative
+
+    def is_done(self, bracket: Bracket) -> bool:
+        """Whether narrowing the bracket has nothing more to give."""
+        rise = max(bracket.left.value, bracket.right.value) - bracket.best.value
+        return bool(rise <= self.flat or abs(bracket.longer_side()) <= self.tolerance(bracket) * 2)
+
+
+def find_bracket(line: Line, step: Scalar) -> Bracket:
+    """Walk downhill from t = 0 in growing steps, until the function rises or a bound is met."""
+    behind, best = line.origin, line.probe(step, line.origin)
+    if not best.value < behind.value:
+        behind, best = best, behind
+    ahead = line.probe(-step if best is line.origin else best.t * (1 + _FIRST_GROWTH), best)
+    growth = _FIRST_GROWTH
+    while ahead.value < best.value:
+        # The growth itself grows, so that a step 10¹² times too short costs a dozen probes.
+        growth = min(growth * _FIRST_GROWTH, _MAX_GROWTH)
+        behind, best = best, ahead
+        ahead = line.probe(best.t + (best.t - behind.t) * growth, best)
+    return Bracket(behind, best, ahead) if behind.t < ahead.t else Bracket(ahead, best, behind)
+
+
+def golden_section(line: Line, bracket: Bracket) -> Probe:
+    """Cut the longer side of the bracket in the golden ratio until it is short enough."""
+    while not line.is_done(bracket):
+        step = _cautious_step(line, bracket)
+        bracket = bracket.narrowed(line.probe(bracket.best.t + step, bracket.best))
+    return bracket.best
+
+
+def brent(line: Line, bracket: Bracket) -> Probe:
+    """Step to the vertex of a parabola while such steps shrink, and by golden section if not."""
+    lowest_three = sorted(bracket, key=lambda probe: probe.value)
+    last = before_last = (bracket.right.t - bracket.left.t) * 2
+    while not line.is_done(bracket):
+        left, best, right = bracket
+        margin = line.tolerance(bracket)
+        vertex = _vertex(*lowest_three)
+        if vertex is None or not left.t < vertex < right.t or abs(vertex - best.t) > before_last / 2:
+            step = _cautious_step(line, bracket)
+            before_last, last = abs(bracket.longer_side()), abs(step)
+        else:
+            step = vertex - best.t
+            before_last, last = last, abs(step)
+            if min(abs(step), vertex - left.t, right.t - vertex) < margin:
+                step = margin if bracket.longer_side() > 0 else -margin
+        probe = line.probe(best.t + step, best)
+        bracket = bracket.narrowed(probe)
+        lowest_three = sorted([*lowest_three, probe], key=lambda probe: probe.value)[:3]
+    return bracket.best
+
+
+def _cautious_step(line: Line, bracket: Bracket) -> Scalar:
+    side = bracket.longer_side()
+    if bracket.best.t in (bracket.left.t, bracket.right.t):
+        # A function that falls all the way to a bound is usually least there, so close in fast.
+        return side * max(line.tolerance(bracket) / abs(side), _GOLDEN_CUT**6)
+    return side * _GOLDEN_CUT
+
+
+def _vertex(a: Probe, b: Probe, c: Probe) -> Scalar | None:
+    """Where the parabola through three probes is least, if it has a minimum."""
+    if math.inf in (a.value, b.value, c.value) or a.t in (b.t, c.t) or b.t == c.t:
+        return None
+    slope_ab = (b.value - a.value) / (b.t - a.t)
+    slope_ac = (c.value - a.value) / (c.t - a.t)
+    curvature = (slope_ac - slope_ab) / (c.t - b.t)
+    return (a.t + b.t - slope_ab / curvature) / 2 if curvature > 0 else None

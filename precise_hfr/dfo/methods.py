@@ -1,0 +1,35 @@
+"""The four methods, by name."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from precise_hfr.dfo import nelder_mead, pattern, powell, rbf
+from precise_hfr.dfo.options import Options
+from precise_hfr.dfo.problem import Problem
+from precise_hfr.dfo.result import Status
+from precise_hfr.errors import InputError
+from precise_hfr.limits import excerpt
+
+
+class Method(NamedTuple):
+    """A search, and the class of its options."""
+
+    name: str
+    search: Callable[[Problem, Any], Status]
+    options: type[Options]
+
+
+_METHODS = (
+    Method("powell", powell.search, powell.PowellOptions),
+    Method("nelder-mead", nelder_mead.search, nelder_mead.NelderMeadOptions),
+    Method("pattern", pattern.search, pattern.PatternOptions),
+    Method("rbf", rbf.search, rbf.RBFOptions),
+)
+METHODS = tuple(method.name for method in _METHODS)
+
+
+def method_named(name: str) -> Method:
+    """The method called `name`, in any letter case."""
+    if isinstance(name, str) and name.lower() in METHODS:
+        return _METHODS[METHODS.index(name.lower())]
+    raise InputError(f"method must be one of {', '.join(METHODS)}, not {excerpt(name)}")

@@ -1,0 +1,132 @@
+"""The Nelder–Mead simplex.
+
+Each iteration replaces the worst of n + 1 vertices by a point on the line through it and the
+centroid of the others, or else shrinks the simplex toward the best vertex. A point that falls
+outside the box is mirrored back in.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from precise_hfr.dfo.box import Vector, vector
+from precise_hfr.dfo.objective import Point, lowest
+from precise_hfr.dfo.options import Options, count, real
+from precise_hfr.dfo.problem import Problem
+from precise_hfr.dfo.result import Status
+
+# Best vertex first.
+Simplex: TypeAlias = list[Point]
+
+
+@dataclass(frozen=True, kw_only=True)
+class NelderMeadOptions(Options):
+    """Options of the Nelder–Mead method, beside those that all methods share.
+
+    Attributes
+    ----------
+    reflection, expansion, contraction, shrink
+        The coefficients α, γ, ρ and σ. Unset, the last three are 1 + 2/n, 3/4 − 1/(2n) and
+        1 − 1/n, with n at least 2, which keeps the simplex in shape in many variables.
+    stall_iterations
+        Restart after this many iterations per vertex with a negligible gain.
+    restart_scale
+        The size of the new simplex along each axis, relative to the old one.
+    restart_jitter
+        The random displacement of its vertices, relative to that size.
+    """
+
+    reflection: float = real(1.0, 0)
+    expansion: float | None = real(None, 1)
+    contraction: float | None = real(None, 0, 1)
+    shrink: float | None = real(None, 0, 1)
+    stall_iterations: int = count(20, 1)
+    restart_scale: float = real(0.5, 0, 1)
+    restart_jitter: float = real(0.05, 0, 0.5)
+
+
+def search(problem: Problem, options: NelderMeadOptions) -> Status:
+    """Move the simplex until it is small, or its values are level."""
+    options = _with_coefficients(options, problem.size)
+    simplex = _build(problem, problem.start, problem.scale * options.initial_step, jitter=0)
+    record, idle = simplex[0].value, 0
+    while True:
+        simplex = _ranked(_step(problem, options, simplex))
+        problem.end_iteration()
+        best = simplex[0]
+        if _is_small(problem, simplex):
+            return Status.CONVERGED
+        if simplex[-1].value - best.value < problem.accuracy:
+            return Status.ACCURACY_REACHED
+        idle += 1
+        if record - best.value > max(problem.accuracy, problem.noise(record)):
+            record, idle = best.value, 0
+        elif idle == options.stall_iterations * len(simplex):
+            simplex, idle = _restart(problem, options, simplex), 0
+
+
+def _with_coefficients(options: NelderMeadOptions, size: int) -> NelderMeadOptions:
+    n = max(size, 2)
+    return replace(
+        options,
+        expansion=options.expansion or 1 + 2 / n,
+        contraction=options.contraction or 0.75 - 0.5 / n,
+        shrink=options.shrink or 1 - 1 / n,
+    )
+
+
+def _step(problem: Problem, options: NelderMeadOptions, simplex: Simplex) -> Simplex:
+    *others, worst = simplex
+    best = others[0]
+    centroid = np.sum([vertex.x for vertex in others], axis=0) / len(others)
+    outward = (centroid - worst.x) * options.reflection
+
+    def trial(coefficient: Any) -> Point:
+        return problem.evaluate(problem.box.fold(centroid + outward * coefficient))
+
+    reflected = trial(1)
+    if reflected.value < best.value:
+        return [*others, lowest(reflected, trial(options.expansion))]
+    if reflected.value < others[-1].value:
+        return [*others, reflected]
+    side = 1 if reflected.value < worst.value else -1
+    contracted = trial(side * (options.contraction or 0))
+    if contracted.value < min(reflected.value, worst.value):
+        return [*others, contracted]
+    shrunk = (best.x + (vertex.x - best.x) * options.shrink for vertex in simplex[1:])
+    return [best, *map(problem.evaluate, shrunk)]
+
+
+def _build(problem: Problem, base: Point, edges: Vector, jitter: float) -> Simplex:
+    """A simplex with one edge along each axis, on the side of `base` that has room for it."""
+    above, below = problem.box.upper - base.x, base.x - problem.box.lower
+    edges = vector(
+        min(edge, up) if up >= min(edge, down) else -min(edge, down)
+        for edge, up, down in zip(edges, above, below, strict=True)
+    )
+    shape = np.eye(problem.size) + jitter * problem.random.uniform(-1, 1, (problem.size,) * 2)
+    vertices = [problem.evaluate(problem.box.fold(base.x + edges * row)) for row in shape]
+    return _ranked([base, *vertices])
+
+
+def _restart(problem: Problem, options: NelderMeadOptions, simplex: Simplex) -> Simplex:
+    """A smaller simplex with the proportions of this one, and full rank again."""
+    best = simplex[0]
+    extent = np.max([abs(vertex.x - best.x) for vertex in simplex], axis=0)
+    edges = vector(map(max, extent * options.restart_scale, problem.resolution(best.x)))
+    return _build(problem, best, edges, options.restart_jitter)
+
+
+def _is_small(problem: Problem, simplex: Simplex) -> bool:
+    """Whether the diameter is within the resolution."""
+    resolution = problem.resolution(simplex[0].x)
+    if not all(abs(simplex[-1].x - simplex[0].x) <= resolution):
+        return False
+    edges = ((a.x - b.x) / resolution for a, b in combinations(simplex, 2))
+    return all(np.sum(edge * edge) <= 1 for edge in edges)
+
+
+def _ranked(simplex: Simplex) -> Simplex:
+    return sorted(simplex, key=lambda vertex: vertex.value)

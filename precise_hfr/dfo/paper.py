@@ -1,0 +1,62 @@
+"""The settings and stopping rules of section 2 of the paper.
+
+Where the paper gives no value, the method's default stands or the choice is marked below.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from precise_hfr.arithmetic import Number
+from precise_hfr.dfo.methods import method_named
+from precise_hfr.dfo.options import Options
+from precise_hfr.limits import MAX_DPS, whole_number
+
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "powell": {
+        "discard": "oldest",
+    },
+    "nelder-mead": {
+        "reflection": 1.0,
+        "expansion": 2.0,
+        "contraction": 0.5,
+        "shrink": 0.25,
+    },
+    "pattern": {
+        "adapt": False,
+        "expansions": (3.0, 5.0),
+        "contractions": (0.6, 0.3, 0.1),
+        "max_failures": 4,
+        "max_idle": 10,
+    },
+    "rbf": {
+        "adapt": False,
+        "shape": 1.5,
+        "regularizations": (0.005, 0.01, 0.05, 0.1),
+        "max_evaluations": 600,  # the most that any of the paper's runs used
+    },
+}
+
+
+def paper_options(method: str, tolerance: Number, accuracy: int = 20) -> Options:
+    """The options that make `minimize` run a method as the paper describes it.
+
+    Parameters
+    ----------
+    method
+        "powell", "nelder-mead", "pattern" or "rbf".
+    tolerance
+        The paper's tolerance, for steps and line searches.
+    accuracy
+        The paper's accuracy: its tests on the function use ε = 10^(−accuracy).
+
+    Returns
+    -------
+    Options
+        A frozen dataclass, to pass as ``options=``. Its rules can end a search before the
+        tolerance is met, and the result's `status` tells which one did.
+    """
+    chosen = method_named(method)
+    epsilon = f"1e-{whole_number(accuracy, 'accuracy', 0, MAX_DPS)}"
+    shared = chosen.options(tol=tolerance, f_tolerance=epsilon, confirm=False, scaling="box")
+    early_stop = {"early_stop_gain": tolerance} if chosen.name == "powell" else {}
+    return replace(shared, **_SETTINGS[chosen.name], **early_stop)

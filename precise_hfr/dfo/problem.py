@@ -1,0 +1,78 @@
+"""What a method sees: the variables that are free, their scales, and when a step is too small."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from precise_hfr.arithmetic.scalars import Scalar
+from precise_hfr.dfo.box import Box, Vector, vector
+from precise_hfr.dfo.objective import Objective, Point
+
+# Values or coordinates this many units in the last place apart may differ by rounding alone.
+_VALUE_ULPS = 16
+_STEP_ULPS = 2
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One run of a method over the variables `axes`; the others stay as they are in `anchor`.
+
+    Attributes
+    ----------
+    scale
+        A typical length for each free variable, the unit of a method's first steps.
+    tolerance
+        The step in each free variable at which the method may stop.
+    accuracy
+        The change in the function at which the method may stop; 0 for no such test.
+    epsilon
+        The relative spacing of numbers at the working precision.
+    """
+
+    objective: Objective
+    anchor: Point
+    axes: list[int]
+    box: Box
+    scale: Vector
+    tolerance: Vector
+    accuracy: Scalar
+    epsilon: Scalar
+    random: np.random.Generator
+
+    @property
+    def size(self) -> int:
+        """The number of free variables."""
+        return len(self.axes)
+
+    @property
+    def start(self) -> Point:
+        """Where the run begins. The function is finite there."""
+        return Point(self.anchor.x[self.axes], self.anchor.value)
+
+    def evaluate(self, x: Vector) -> Point:
+        """The function at the point of the box nearest to x."""
+        whole = self.anchor.x.copy()
+        whole[self.axes] = x
+        point = self.objective.evaluate(whole)
+        return Point(point.x[self.axes], point.value)
+
+    def end_iteration(self) -> None:
+        """Methods call this once per iteration."""
+        self.objective.end_iteration()
+
+    def scalar(self, value: float) -> Scalar:
+        """A float as a scalar, which will not underflow however far it is shrunk."""
+        return self.objective.kind.from_float(value)
+
+    def resolution(self, x: Vector) -> Vector:
+        """The least step that counts in each variable: the tolerance, or what rounding allows."""
+        grain = self.epsilon * _STEP_ULPS
+        return vector(map(max, self.tolerance, abs(x) * grain))
+
+    def is_negligible(self, step: Vector, x: Vector) -> bool:
+        """Whether a step from x is within the resolution in every variable."""
+        return all(abs(step) <= self.resolution(x))
+
+    def noise(self, value: Scalar) -> Scalar:
+        """How much of a change in `value` may be rounding."""
+        return abs(value) * self.epsilon * _VALUE_ULPS

@@ -1,0 +1,89 @@
+"""A look along each axis at every length from the tolerance up, to test a claimed minimum.
+
+A method can stop short of a minimum when its simplex or directions collapse against a bound, or
+when its steps are far too short for one variable. The survey walks down any axis that still
+falls, and measures the scales and the active bounds that a restart should use.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from precise_hfr.arithmetic.scalars import Scalar
+from precise_hfr.dfo.box import vector
+from precise_hfr.dfo.objective import Point, lowest
+from precise_hfr.dfo.problem import Problem
+
+_RUNG = 10
+# A function that is level for this many times the size of a variable does not depend on it.
+_REACH = 1e14
+# A restart begins with steps this much longer than those that just show a rise.
+_RESTART_MARGIN = 1000
+
+
+class Axis(NamedTuple):
+    """What was seen along one axis.
+
+    `length` is the distance moved, or else the shortest step that shows a rise; None if the
+    function is level. `pinned` is whether the variable is held against a bound.
+    """
+
+    length: Scalar | None
+    moved: bool
+    pinned: bool
+
+
+def survey(problem: Problem) -> tuple[Problem, list[Axis]]:
+    """Walk down each axis in turn; return the problem anchored at the end, and what was seen."""
+    axes = []
+    point = problem.start
+    for index in range(problem.size):
+        point, axis = _walk(problem, point, index)
+        axes.append(axis)
+    whole = problem.anchor.x.copy()
+    whole[problem.axes] = point.x
+    return replace(problem, anchor=Point(whole, point.value)), axes
+
+
+def restart(problem: Problem, axes: list[Axis]) -> Problem:
+    """The problem in the variables that are not pinned, at the scales that the survey found."""
+    free = [index for index, axis in enumerate(axes) if not axis.pinned]
+    scale = vector(
+        old if axis.length is None else axis.length * (1 if axis.moved else _RESTART_MARGIN)
+        for old, axis in zip(problem.scale, axes, strict=True)
+    )
+    return replace(
+        problem,
+        axes=[problem.axes[index] for index in free],
+        box=problem.box.restricted(free),
+        scale=scale[free],
+        tolerance=problem.tolerance[free],
+    )
+
+
+def _walk(problem: Problem, start: Point, index: int) -> tuple[Point, Axis]:
+    here, bounds = start.x[index], (problem.box.lower[index], problem.box.upper[index])
+    noise = problem.noise(start.value)
+
+    def shifted(step: Scalar) -> Point:
+        x = start.x.copy()
+        x[index] = min(max(here + step, bounds[0]), bounds[1])
+        return start if x[index] == here else problem.evaluate(x)
+
+    step = problem.resolution(start.x)[index] * _RUNG
+    reach = min(max(abs(here), problem.scale[index], 1) * _REACH, (bounds[1] - bounds[0]) * _RUNG)
+    while step < reach:
+        up, down = shifted(step), shifted(-step)
+        best = lowest(up, down)
+        if best.value < start.value - noise:
+            step = step if best is up else -step
+            while best.x[index] not in bounds:
+                step *= _RUNG
+                if (farther := shifted(step)).value >= best.value:
+                    break
+                best = farther
+            return best, Axis(abs(best.x[index] - here), True, best.x[index] in bounds)
+        level = [side for side in (up, down) if side.value <= start.value + noise]
+        if len(level) < 2 and all(side.x[index] in bounds for side in level):
+            return start, Axis(step, False, bool(level))
+        step *= _RUNG
+    return start, Axis(None, False, False)
