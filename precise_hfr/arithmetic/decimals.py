@@ -1,11 +1,22 @@
 """Numbers as decimal text, rounded exactly and independent of any global precision."""
 
 import math
+import re
 from fractions import Fraction
 
 import gmpy2
 
 from precise_hfr.arithmetic.convert import Number, to_fraction
+
+_GROUPED = re.compile(
+    r"[-+−]?\d*\.(?:\d{5}(?: \d{5})* \d{1,5}|\d{3}(?: \d{3})* \d{1,3})(?:[eEdD][-+]?\d+)?"
+)
+
+
+def join_digit_groups(text: str) -> str:
+    """`1.61172 48872` as one number, if its decimals come in regular groups of three or five."""
+    spaced = " ".join(text.replace("\\,", " ").split())
+    return spaced.replace(" ", "") if _GROUPED.fullmatch(spaced) else text
 
 
 def format_number(value: Number, digits: int, *, round_up: bool = False) -> str:

@@ -1,0 +1,113 @@
+"""Between `arb_mat` and NumPy, and orthonormalisation in ball arithmetic."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from flint import arb, arb_mat
+from mpmath import mp
+
+from precise_hfr.arithmetic.convert import log2_size, to_mpf
+from precise_hfr.arithmetic.guard import ShortOfBits
+from precise_hfr.arithmetic.precision import current_bits
+
+
+def to_floats(matrix: arb_mat) -> np.ndarray:
+    shape = matrix.nrows(), matrix.ncols()
+    return np.fromiter(map(float, matrix.entries()), float).reshape(shape)
+
+
+def from_floats(array: np.ndarray) -> arb_mat:
+    return arb_mat(*array.shape, array.ravel().tolist())
+
+
+def to_mp_matrix(rows: Sequence[Sequence[arb]]) -> mp.matrix:
+    """An mpmath matrix with every bit of the midpoints."""
+    return mp.matrix([[to_mpf(entry) for entry in row] for row in rows])
+
+
+def power_of_two(exponent: int) -> arb:
+    return arb((1, exponent))
+
+
+def absolute_sum(matrix: arb_mat) -> arb:
+    """Σ |entries|: its midpoint measures the matrix, and its radius the matrix's noise."""
+    return sum(map(abs, matrix.entries()), arb(0))
+
+
+def diagonal(entries: Sequence[arb]) -> arb_mat:
+    matrix = arb_mat(len(entries), len(entries))
+    for i, entry in enumerate(entries):
+        matrix[i, i] = entry
+    return matrix
+
+
+def columns(matrix: arb_mat) -> list[list[arb]]:
+    entries, width = matrix.entries(), matrix.ncols()
+    return [entries[j::width] for j in range(width)]
+
+
+def from_columns(vectors: Sequence[Sequence[arb]]) -> arb_mat:
+    return arb_mat(vectors).transpose()
+
+
+def congruence(matrix: arb_mat, transform: arb_mat) -> arb_mat:
+    """Xᵀ M X."""
+    return transform.transpose() * (matrix * transform)
+
+
+def gram_schmidt(vectors: arb_mat, metric: arb_mat) -> arb_mat:
+    """The columns made orthonormal in `metric`, in order; the balls hold the exact result."""
+    gram = congruence(metric, vectors).tolist()
+    size = len(gram)
+    mixing = [[arb(i == j) for i in range(size)] for j in range(size)]
+    for j in range(size):
+        for later in range(j + 1, size):
+            ratio = gram[j][later] / gram[j][j]
+            for i in range(j + 1):
+                mixing[later][i] -= ratio * mixing[j][i]
+            for i in range(later, size):
+                gram[later][i] -= ratio * gram[j][i]
+        scale = gram[j][j].rsqrt()
+        mixing[j] = [entry * scale for entry in mixing[j]]
+    return vectors * from_columns(mixing)
+
+
+def orthonormal_frame(metric: arb_mat, start: arb_mat, noise: float) -> arb_mat:
+    """X = start · (upper triangular) with Xᵀ S X = 1 to float64 accuracy, however ill S is.
+
+    This is shifted Cholesky QR: each pass factorises Xᵀ S X in float64, which takes twelve
+    digits off its condition number. `noise` is the largest radius that Xᵀ S X may have.
+    Raises LinAlgError if S is not positive definite.
+    """
+    frame = start
+    identity = np.eye(metric.nrows())
+    for _ in range(current_bits() // 8 + 2):
+        gram = congruence(metric, frame)
+        radius = float(gram.trace().rad())
+        if not radius <= noise:
+            break
+        floats = to_floats(gram)
+        error = np.abs(floats - identity).max()
+        if error < 1e-14 + radius:
+            return frame
+        shift = len(identity) * (1e-13 if error > 1e-2 else 0) + 2 * radius
+        factor = np.linalg.cholesky(floats + shift * identity)
+        frame = (frame * from_floats(np.triu(np.linalg.inv(factor.T)))).mid()
+        if error < 1e-2:
+            return frame
+    raise ShortOfBits(math.inf, "the overlap matrix is singular at the working precision")
+
+
+def scaled_floats(matrices: Sequence[arb_mat]) -> tuple[list[np.ndarray], int, arb]:
+    """Floats f and one exponent e with matrix ≈ f·2^e, for sizes beyond float64's range.
+
+    The third value is the sum of `absolute_sum` over the matrices.
+    """
+    total = sum(map(absolute_sum, matrices), arb(0))
+    size = log2_size(total)
+    if size == math.inf:
+        raise ShortOfBits(math.inf)
+    exponent = 0 if size == -math.inf else math.floor(size)
+    scale = power_of_two(-exponent)
+    return [to_floats(matrix * scale) for matrix in matrices], exponent, total

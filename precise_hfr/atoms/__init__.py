@@ -1,0 +1,19 @@
+"""Elements, configurations, terms, and the energy expression of a state."""
+
+from precise_hfr.atoms.atom import Atom, as_atom, expression_of
+from precise_hfr.atoms.configuration import L_LETTERS, Subshell
+from precise_hfr.atoms.elements import SYMBOLS, ion_name
+from precise_hfr.atoms.expression import EnergyExpression
+from precise_hfr.atoms.screening import screened_exponent
+
+__all__ = [
+    "L_LETTERS",
+    "SYMBOLS",
+    "Atom",
+    "EnergyExpression",
+    "Subshell",
+    "as_atom",
+    "expression_of",
+    "ion_name",
+    "screened_exponent",
+]

@@ -1,0 +1,51 @@
+"""Exact angular factors: Wigner 3j symbols and the Condon–Shortley coefficients
+
+cᵏ(lm, l′m′) = (−1)ᵐ √((2l+1)(2l′+1)) (l k l′; 0 0 0) (l k l′; −m, m−m′, m′).
+"""
+
+from fractions import Fraction
+from functools import cache
+from math import factorial, isqrt, prod
+
+
+def multipoles(l1: int, l2: int) -> range:
+    """The orders k that couple l1 with l2."""
+    return range(abs(l1 - l2), l1 + l2 + 1, 2)
+
+
+@cache
+def three_j_signed_square(j1: int, j2: int, j3: int, m1: int, m2: int) -> Fraction:
+    """s·|s| for s = (j1 j2 j3; m1, m2, −m1−m2), by Racah's formula."""
+    m3 = -m1 - m2
+    projections = (j1 + m1, j1 - m1, j2 + m2, j2 - m2, j3 + m3, j3 - m3)
+    triangle = (j1 + j2 - j3, j1 - j2 + j3, j2 + j3 - j1)
+    if min(projections + triangle) < 0:
+        return Fraction(0)
+    total = Fraction(0)
+    for t in range(triangle[0] + 1):
+        counts = (t, j3 - j2 + t + m1, j3 - j1 + t - m2, triangle[0] - t, j1 - t - m1, j2 - t + m2)
+        if min(counts) >= 0:
+            total += Fraction((-1) ** (t + abs(j1 - j2 - m3)), prod(map(factorial, counts)))
+    scale = Fraction(prod(map(factorial, projections + triangle)), factorial(j1 + j2 + j3 + 1))
+    return scale * total * abs(total)
+
+
+def spherical_weight(l1: int, k: int, l2: int) -> Fraction:
+    """(l1 k l2; 0 0 0)², the weight of order k between spherical shells."""
+    return abs(three_j_signed_square(l1, k, l2, 0, 0))
+
+
+@cache
+def exchange_factor(k: int, l1: int, m1: int, l2: int, m2: int) -> Fraction:
+    """cᵏ(l1 m1, l2 m2)²."""
+    projection = abs(three_j_signed_square(l1, k, l2, -m1, m1 - m2))
+    return (2 * l1 + 1) * (2 * l2 + 1) * spherical_weight(l1, k, l2) * projection
+
+
+@cache
+def direct_factor(k: int, l: int, m: int) -> Fraction:
+    """cᵏ(lm, lm), which is rational."""
+    square = exchange_factor(k, l, m, l, m)
+    size = Fraction(isqrt(square.numerator), isqrt(square.denominator))
+    sign = three_j_signed_square(l, k, l, 0, 0) * three_j_signed_square(l, k, l, -m, 0)
+    return size if (sign > 0) == (m % 2 == 0) else -size

@@ -1,0 +1,110 @@
+"""The energy of a state in terms of radial integrals, with exact coefficients:
+
+    E = Σᵢ qᵢ I(i) + ½ Σₖ Σᵢⱼ [ Aᵏᵢⱼ Fᵏ(i, j) + Bᵏᵢⱼ Gᵏ(i, j) ]
+
+A and B are symmetric. Since Fᵏ(i, i) = Gᵏ(i, i), the diagonal can be shared between them at
+will. It is shared so that shells whose mixing leaves E unchanged have equal rows, and so one
+Fock operator.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import combinations_with_replacement, product
+from typing import TypeAlias
+
+from precise_hfr.atoms.angular import direct_factor, exchange_factor, multipoles, spherical_weight
+from precise_hfr.atoms.configuration import Configuration, Subshell
+from precise_hfr.atoms.terms import Term, pair_occupations, spin_orbitals
+
+Coefficients: TypeAlias = dict[tuple[int, int, int], Fraction]  # by (k, i, j); no zeros
+_ByOrder: TypeAlias = dict[int, Fraction]
+
+
+@dataclass(frozen=True, eq=False)
+class EnergyExpression:
+    """The shells, sorted by l and then n, with A (`direct`) and B (`exchange`)."""
+
+    shells: Configuration
+    direct: Coefficients
+    exchange: Coefficients
+
+    @cached_property
+    def blocks(self) -> dict[int, range]:
+        """The indices of the shells of each occupied l."""
+        ls = [shell.l for shell in self.shells]
+        return {l: range(ls.index(l), ls.index(l) + ls.count(l)) for l in sorted(set(ls))}
+
+    @cached_property
+    def operators(self) -> tuple[int, ...]:
+        """For each shell, the first shell that has the same Fock operator."""
+        signatures = [
+            (shell.l, shell.occupation, _row(self.direct, i), _row(self.exchange, i))
+            for i, shell in enumerate(self.shells)
+        ]
+        return tuple(signatures.index(signature) for signature in signatures)
+
+
+def _row(coefficients: Coefficients, row: int) -> dict[tuple[int, int], Fraction]:
+    return {(k, j): value for (k, i, j), value in coefficients.items() if i == row}
+
+
+@lru_cache(maxsize=256)
+def energy_expression(configuration: Configuration, term: Term | None) -> EnergyExpression:
+    """The expression of a term that occurs once or, for None, of the configuration average."""
+    shells = tuple(sorted(configuration, key=lambda shell: (shell.l, shell.n)))
+    open_shells = tuple(shell for shell in configuration if shell.is_open)
+    direct: Coefficients = defaultdict(Fraction)
+    exchange: Coefficients = defaultdict(Fraction)
+    for (i, first), (j, second) in combinations_with_replacement(enumerate(shells), 2):
+        if term is not None and first.is_open and second.is_open:
+            of_f, of_g = _term_interaction(open_shells, term, first, second)
+        else:
+            of_f, of_g = _average_interaction(first, second)
+        for table, values in ((direct, of_f), (exchange, of_g)):
+            for k, value in values.items():
+                table[k, i, j] = table[k, j, i] = value
+    _share_diagonal(shells, direct, exchange)
+    return EnergyExpression(shells, _nonzero(direct), _nonzero(exchange))
+
+
+def _average_interaction(first: Subshell, second: Subshell) -> tuple[_ByOrder, _ByOrder]:
+    pairs = Fraction(first.occupation * second.occupation)
+    if first == second:
+        pairs = Fraction(first.occupation * (first.occupation - 1) * first.capacity)
+        pairs /= first.capacity - 1
+    orders = multipoles(first.l, second.l)
+    return {0: pairs}, {k: -pairs / 2 * spherical_weight(first.l, k, second.l) for k in orders}
+
+
+def _term_interaction(
+    open_shells: Configuration, term: Term, first: Subshell, second: Subshell
+) -> tuple[_ByOrder, _ByOrder]:
+    occupations = pair_occupations(open_shells, term, first, second)
+    of_f: _ByOrder = defaultdict(Fraction)
+    of_g: _ByOrder = defaultdict(Fraction)
+    orbital_pairs = product(spin_orbitals(first.l), spin_orbitals(second.l))
+    for ((m1, spin1), (m2, spin2)), weight in zip(orbital_pairs, occupations.flat, strict=True):
+        if not weight:
+            continue
+        for k in range(0, 2 * min(first.l, second.l) + 1, 2):
+            of_f[k] += weight * direct_factor(k, first.l, m1) * direct_factor(k, second.l, m2)
+        if spin1 == spin2:
+            for k in multipoles(first.l, second.l):
+                of_g[k] -= weight * exchange_factor(k, first.l, m1, second.l, m2)
+    return of_f, of_g
+
+
+def _share_diagonal(shells: Configuration, direct: Coefficients, exchange: Coefficients) -> None:
+    """Give A the diagonal it has toward a twin shell; a lone electron gets no self-energy."""
+    for i, shell in enumerate(shells):
+        twins = [j for j, other in enumerate(shells) if j != i and other[1:] == shell[1:]]
+        for k in multipoles(shell.l, shell.l):
+            total = direct[k, i, i] + exchange[k, i, i]
+            direct[k, i, i] = direct[k, i, twins[0]] if twins else total * (k == 0)
+            exchange[k, i, i] = total - direct[k, i, i]
+
+
+def _nonzero(coefficients: Coefficients) -> Coefficients:
+    return {key: value for key, value in coefficients.items() if value}

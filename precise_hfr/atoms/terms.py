@@ -1,0 +1,106 @@
+"""LS terms, by counting determinants.
+
+If D(M_L, M_S) is a sum over the determinants with those projections, then
+
+    D(L, S) − D(L+1, S) − D(L, S+1) + D(L+1, S+1)
+
+is the same sum over the terms with that L and S (Slater's diagonal sum rule). Summing 1 counts
+the terms. Summing occupations gives what the energy of a term that occurs once is made of.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from precise_hfr.atoms.configuration import Configuration, Subshell
+from precise_hfr.atoms.elements import plain_text
+from precise_hfr.errors import InputError
+from precise_hfr.limits import excerpt
+
+_TERM_LETTERS = "SPDFGHIKLMNOQRTUVWXYZ"
+
+Projection: TypeAlias = tuple[int, int]  # M_L and 2 M_S
+
+
+class Term(NamedTuple):
+    """Ordered so that Hund's rules pick the greatest."""
+
+    multiplicity: int
+    L: int
+
+    def __str__(self) -> str:
+        letter = _TERM_LETTERS[self.L] if self.L < len(_TERM_LETTERS) else f"[{self.L}]"
+        return f"{self.multiplicity}{letter}"
+
+
+def parse_term(text: str) -> Term:
+    """Read `3P`, `³P` or `2Po`. J is read as K (L = 7), and `2[21]` gives L as a number."""
+    plain = re.sub(r"[\s^{}]", "", plain_text(text, "a term"))
+    match = re.fullmatch(r"([0-9]{1,2})(?:([a-z])|\[([0-9]{1,2})\])[o°*]?", plain)
+    if match and match[3]:
+        return Term(int(match[1]), int(match[3]))
+    if match and (letter := match[2].upper().replace("J", "K")) in _TERM_LETTERS:
+        return Term(int(match[1]), _TERM_LETTERS.index(letter))
+    raise InputError(f"cannot read the term {excerpt(text)}: write it like 3P, or 'average'")
+
+
+def spin_orbitals(l: int) -> list[Projection]:
+    return [(m, spin) for m in range(-l, l + 1) for spin in (1, -1)]
+
+
+@cache
+def count_terms(open_shells: Configuration) -> dict[Term, int]:
+    """How often each term occurs, in Hund's order."""
+    counts = _count_determinants(open_shells)
+    candidates = (Term(spin + 1, m) for m, spin in counts if m >= 0 and spin >= 0)
+    found = {term: _sum_rule(counts, term, 0, 0) for term in sorted(candidates, reverse=True)}
+    return {term: count for term, count in found.items() if count}
+
+
+def pair_occupations(
+    open_shells: Configuration, term: Term, first: Subshell, second: Subshell
+) -> np.ndarray:
+    """⟨n_a n_b⟩ under the sum rule, for spin orbitals a of `first` and b of `second`."""
+    others = _count_determinants(shell for shell in open_shells if shell not in (first, second))
+    groups = _determinants(first.l, first.occupation)
+    total = np.zeros((first.capacity, second.capacity), dtype=object)
+    for (m, spin), rows in groups.items():
+        if first == second:
+            total += _sum_rule(others, term, m, spin) * (rows.T @ rows).astype(object)
+            continue
+        for (m2, spin2), rows2 in _determinants(second.l, second.occupation).items():
+            if weight := _sum_rule(others, term, m + m2, spin + spin2):
+                total += weight * np.outer(rows.sum(axis=0), rows2.sum(axis=0)).astype(object)
+    return total
+
+
+def _sum_rule(counts: Counter[Projection], term: Term, used_m: int, used_spin: int) -> int:
+    m, spin = term.L - used_m, term.multiplicity - 1 - used_spin
+    return counts[m, spin] - counts[m + 1, spin] - counts[m, spin + 2] + counts[m + 1, spin + 2]
+
+
+@cache
+def _determinants(l: int, occupation: int) -> dict[Projection, np.ndarray]:
+    """The determinants of one subshell as rows of 0 and 1, by projection."""
+    orbitals = spin_orbitals(l)
+    groups: dict[Projection, list[list[int]]] = {}
+    for chosen in combinations(orbitals, occupation):
+        projection = sum(m for m, _ in chosen), sum(spin for _, spin in chosen)
+        groups.setdefault(projection, []).append([int(one in chosen) for one in orbitals])
+    return {projection: np.array(rows) for projection, rows in groups.items()}
+
+
+def _count_determinants(shells: Iterable[Subshell]) -> Counter[Projection]:
+    counts = Counter({(0, 0): 1})
+    for shell in shells:
+        joined: Counter[Projection] = Counter()
+        for (m, spin), rows in _determinants(shell.l, shell.occupation).items():
+            for (other_m, other_spin), count in counts.items():
+                joined[m + other_m, spin + other_spin] += count * len(rows)
+        counts = joined
+    return counts

@@ -1,0 +1,153 @@
+"""Slater functions χ = N r^(n−1) e^(−ζr) S_lm with real n, N = (2ζ)^(n+½) / √Γ(2n+1)."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from precise_hfr.arithmetic import Number, format_exact, format_number, to_fraction
+from precise_hfr.arithmetic.decimals import join_digit_groups
+from precise_hfr.atoms import L_LETTERS
+from precise_hfr.errors import InputError
+from precise_hfr.limits import (
+    MAX_FILE_BYTES,
+    MAX_N,
+    MAX_SLATER_FUNCTIONS,
+    MAX_ZETA,
+    MIN_ZETA,
+    excerpt,
+    whole_number,
+)
+
+LEAST_N = Fraction(1, 2)
+
+_FUNCTION = re.compile(r"([-+]?[0-9./]+(?:e[-+]?[0-9]+)?|nan|inf)\s*([a-z])\s+(\S.*)", re.I)
+
+
+@dataclass(frozen=True, init=False)
+class SlaterFunction:
+    """One radial function. `n` and `zeta` are kept exactly; `l` is 0 to 3 or its letter."""
+
+    n: Fraction
+    l: int
+    zeta: Fraction
+
+    def __init__(self, n: Number, l: int | str, zeta: Number) -> None:
+        vars(self).update(n=checked_n(n), l=angular_momentum(l), zeta=checked_zeta(zeta))
+
+    def __str__(self) -> str:
+        return f"{format_exact(self.n)}{L_LETTERS[self.l]} {format_exact(self.zeta)}"
+
+    def __repr__(self) -> str:
+        return f"SlaterFunction({format_exact(self.n)!r}, {self.l}, {format_exact(self.zeta)!r})"
+
+
+@dataclass(frozen=True, init=False)
+class Basis:
+    """Slater functions, from text such as `1s 3.68; 2s 0.96` or from (n, l, zeta) triples."""
+
+    functions: tuple[SlaterFunction, ...]
+
+    def __init__(self, functions: str | Iterable[SlaterFunction | tuple[Number, ...]]) -> None:
+        if isinstance(functions, str):
+            functions = _split(functions)
+        if not isinstance(functions, Iterable):
+            raise InputError(f"a basis is text or a list of functions, not {excerpt(functions)}")
+        vars(self).update(functions=_collect(map(as_function, functions)))
+
+    def __str__(self) -> str:
+        return "; ".join(map(str, self.functions))
+
+    def __repr__(self) -> str:
+        return f"Basis({str(self)!r})"
+
+    def __iter__(self) -> Iterator[SlaterFunction]:
+        return iter(self.functions)
+
+    def __len__(self) -> int:
+        return len(self.functions)
+
+    def __getitem__(self, index: int) -> SlaterFunction:
+        return self.functions[index]
+
+    def size(self, l: int) -> int:
+        """The number of functions with this l."""
+        return len(self.primitives(l))
+
+    def primitives(self, l: int) -> list[tuple[Fraction, Fraction]]:
+        """(n, ζ) of the functions with this l, in order."""
+        return [(function.n, function.zeta) for function in self.functions if function.l == l]
+
+
+def as_function(function: object) -> SlaterFunction:
+    """A function from `2.1p 3.5`, or from an (n, l, zeta) triple."""
+    if isinstance(function, SlaterFunction):
+        return function
+    if isinstance(function, tuple | list) and len(function) == 3:
+        return SlaterFunction(*function)
+    match = _FUNCTION.fullmatch(function.strip()) if isinstance(function, str) else None
+    if not match:
+        raise InputError(
+            f"cannot read the basis function {excerpt(function)}: "
+            "write <n><letter> <zeta>, like 1s 3.68, with ; between functions"
+        )
+    try:
+        return SlaterFunction(match[1], match[2], join_digit_groups(match[3]))
+    except InputError as error:
+        raise InputError(f"basis function {excerpt(match[0])}: {error}") from None
+
+
+def checked_n(value: Number) -> Fraction:
+    n = to_fraction(value, "n")
+    if n <= LEAST_N:
+        raise InputError(f"n must be above 1/2, where the kinetic energy diverges, not {_short(n)}")
+    if n > MAX_N:
+        raise InputError(f"n is limited to {MAX_N}, not {_short(n)}")
+    return n
+
+
+def checked_zeta(value: Number) -> Fraction:
+    zeta = to_fraction(value, "zeta")
+    if zeta <= 0:
+        raise InputError(f"zeta must be positive, not {_short(zeta)}")
+    if not MIN_ZETA <= zeta <= MAX_ZETA:
+        raise InputError(
+            f"zeta is limited to {float(MIN_ZETA):g} to {float(MAX_ZETA):g}, not {_short(zeta)}"
+        )
+    return zeta
+
+
+def angular_momentum(l: int | str) -> int:
+    if not isinstance(l, str):
+        return whole_number(l, "l", 0, len(L_LETTERS) - 1)
+    if l.lower() not in tuple(L_LETTERS):
+        raise InputError(f"l must be s, p, d or f, not {excerpt(l)}")
+    return L_LETTERS.index(l.lower())
+
+
+def _short(value: Fraction) -> str:
+    return min(format_exact(value), format_number(value, 12), key=len)
+
+
+def _split(text: str) -> Iterator[str]:
+    if len(text) > MAX_FILE_BYTES:
+        raise InputError(f"a basis is limited to {MAX_FILE_BYTES} characters")
+    return (item[0] for item in re.finditer(r"[^;\r\n]+", text) if not item[0].isspace())
+
+
+def _collect(functions: Iterable[SlaterFunction]) -> tuple[SlaterFunction, ...]:
+    seen: dict[SlaterFunction, None] = {}
+    sizes = [0] * len(L_LETTERS)
+    for function in functions:
+        if function in seen:
+            raise InputError(f"the basis repeats the function {excerpt(str(function))}")
+        seen[function] = None
+        sizes[function.l] += 1
+        if sizes[function.l] > MAX_SLATER_FUNCTIONS:
+            raise InputError(
+                f"a Slater basis is limited to {MAX_SLATER_FUNCTIONS} functions per l; "
+                "a Laguerre basis can be larger"
+            )
+    if not seen:
+        raise InputError("the basis has no functions")
+    return tuple(seen)

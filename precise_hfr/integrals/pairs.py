@@ -1,0 +1,61 @@
+"""The product of two primitives r^n e^(−ζr), which is r^a e^(−αr) with a = n + n′, α = ζ + ζ′.
+
+Primitives are not normalised, and include the factor r of the volume element.
+"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations_with_replacement, product
+from typing import Any, TypeAlias
+
+from flint import arb, fmpq
+
+Primitive: TypeAlias = tuple[fmpq, fmpq]  # n and ζ
+
+
+def as_primitives(functions: Iterable[tuple[Fraction, Fraction]]) -> list[Primitive]:
+    return [(rational(n), rational(zeta)) for n, zeta in functions]
+
+
+def rational(value: Fraction) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
+
+
+class Pair:
+    """r^a e^(−αr). It holds balls, so it serves only at the precision at which it was made."""
+
+    def __init__(self, a: fmpq, alpha: fmpq) -> None:
+        self.exact_a, self.exact_alpha = a, alpha
+        self.a, self.alpha = arb(a), arb(alpha)
+        self.whole_a = int(a.p) if a.q == 1 else 0
+        # What the two-electron integrals derive from this pair alone.
+        self.tables: dict[Any, Any] = {}
+
+    @cached_property
+    def integral(self) -> arb:
+        """M(0) = Γ(a+1) / α^(a+1)."""
+        return self.moment(0)
+
+    @cached_property
+    def potential(self) -> arb:
+        """M(−1)."""
+        return self.integral * self.alpha / self.a
+
+    def moment(self, power: int | fmpq) -> arb:
+        """M(d) = ∫ r^(a+d) e^(−αr) dr."""
+        order = arb(self.exact_a + (power + 1))
+        return order.gamma() / self.alpha**order
+
+
+def pair_indices(size: int, other_size: int | None = None) -> list[tuple[int, int]]:
+    """The order of pairs: p ≤ q within one set of functions, and every (p, q) between two."""
+    if other_size is None:
+        return list(combinations_with_replacement(range(size), 2))
+    return list(product(range(size), range(other_size)))
+
+
+def make_pairs(first: Sequence[Primitive], second: Sequence[Primitive] | None = None) -> list[Pair]:
+    indices = pair_indices(len(first), None if second is None else len(second))
+    second = first if second is None else second
+    return [Pair(first[p][0] + second[q][0], first[p][1] + second[q][1]) for p, q in indices]

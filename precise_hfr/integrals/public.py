@@ -1,0 +1,95 @@
+"""The integrals over normalised Slater functions, as mpf at any precision."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from flint import arb
+from mpmath import mp, mpf
+
+from precise_hfr.arithmetic import Number, to_arb, to_fraction
+from precise_hfr.arithmetic.guard import evaluate_to_digits
+from precise_hfr.arithmetic.matrices import congruence, diagonal, to_mp_matrix
+from precise_hfr.atoms import L_LETTERS
+from precise_hfr.basis import Basis, SlaterFunction
+from precise_hfr.basis.slater import angular_momentum, as_function
+from precise_hfr.errors import InputError
+from precise_hfr.integrals.one_electron import core_matrices, norms
+from precise_hfr.integrals.pairs import Pair, as_primitives, make_pairs, rational
+from precise_hfr.integrals.two_electron import halves, slater_matrices
+from precise_hfr.limits import MAX_MULTIPOLE, MAX_N, MAX_ZETA, MIN_ZETA, whole_number
+
+
+class OneElectronMatrices(NamedTuple):
+    """S, T and V over the functions of one l, in the order of the basis."""
+
+    overlap: mp.matrix
+    kinetic: mp.matrix
+    attraction: mp.matrix
+
+
+def one_electron_matrices(
+    basis: Basis | str | Iterable[Any],
+    l: int | str = 0,
+    nuclear_charge: Number = 1,
+    *,
+    dps: int | None = None,
+) -> OneElectronMatrices:
+    """The overlap, kinetic-energy and nuclear-attraction matrices of one l."""
+    l = angular_momentum(l)
+    charge = to_fraction(nuclear_charge, "the nuclear charge")
+    primitives = as_primitives(Basis(basis).primitives(l))
+    if not primitives:
+        raise InputError(f"the basis has no {L_LETTERS[l]} functions")
+
+    def compute() -> list[arb]:
+        overlap, kinetic, inverse_r = core_matrices(l, primitives, make_pairs(primitives))
+        scale = diagonal(norms(overlap))
+        matrices = overlap, kinetic, inverse_r * -to_arb(charge)
+        return [entry for matrix in matrices for entry in congruence(matrix, scale).entries()]
+
+    values, size = evaluate_to_digits(compute, dps), len(primitives)
+    rows = [values[start : start + size] for start in range(0, len(values), size)]
+    return OneElectronMatrices(*(to_mp_matrix(rows[i * size : (i + 1) * size]) for i in range(3)))
+
+
+def slater_integral(
+    order: int,
+    p: SlaterFunction | str,
+    q: SlaterFunction | str,
+    r: SlaterFunction | str,
+    s: SlaterFunction | str,
+    *,
+    dps: int | None = None,
+) -> mpf:
+    """Rᴸ(pq; rs) for L = `order`: electron 1 is in p and q, electron 2 in r and s.
+
+    Functions are written as in a basis, such as `"1.59p 2.28"`.
+    """
+    order = whole_number(order, "L", 0, MAX_MULTIPOLE)
+    four = as_primitives((one.n, one.zeta) for one in map(as_function, (p, q, r, s)))
+
+    def compute() -> list[arb]:
+        first, second = make_pairs(four[:1], four[1:2]), make_pairs(four[2:3], four[3:])
+        value = slater_matrices(first, second, [order])[order][0, 0]
+        for primitive in four:
+            value *= make_pairs([primitive])[0].integral.rsqrt()
+        return [value]
+
+    return evaluate_to_digits(compute, dps)[0]
+
+
+def hyper_radial(order: int, a: Number, b: Number, x: Number, *, dps: int | None = None) -> mpf:
+    """H_L(a, b, x) = ₂F₁(1, a+b+1; a+L+2; x) for L = `order`, positive a and b, and 0 < x < 1."""
+    order = whole_number(order, "L", 0, MAX_MULTIPOLE)
+    a, b, x = to_fraction(a, "a"), to_fraction(b, "b"), to_fraction(x, "x")
+    if not (0 < a <= 2 * MAX_N and 0 < b <= 2 * MAX_N):
+        raise InputError(f"a and b must be positive and at most {2 * MAX_N}")
+    if min(x, 1 - x) < (margin := MIN_ZETA / MAX_ZETA / 2):
+        raise InputError(f"x must lie between 0 and 1, at least {float(margin):g} from either")
+
+    def compute() -> list[arb]:
+        first, second = Pair(rational(a), rational(x)), Pair(rational(b), rational(1 - x))
+        lower = halves(first, second, order)[0][order]
+        return [lower * (first.a + order + 1) / (first.a + second.a + 1).gamma()]
+
+    return evaluate_to_digits(compute, dps)[0]

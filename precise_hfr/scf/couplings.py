@@ -1,0 +1,71 @@
+"""The energy expression, arranged for matrix products.
+
+Each space (l, l′) has a matrix D whose columns are the products of its shells' orbitals. The
+repulsion energy is ½ Σ tr(Dₛᵀ Uₛ), where the potentials are Uₛ = Σₖₜ Rᵏₛₜ Dₜ Wᵏₜₛ. Many columns
+of a weight matrix W are equal, so it is kept as its distinct columns (`gather`) and the places
+they go (`scatter`).
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations_with_replacement
+from typing import NamedTuple, TypeAlias
+
+from flint import fmpq_mat
+
+from precise_hfr.atoms import EnergyExpression
+from precise_hfr.integrals.pairs import rational
+from precise_hfr.integrals.repulsion import Space
+
+ShellPair: TypeAlias = tuple[int, int]
+
+
+class Coupling(NamedTuple):
+    order: int
+    target: Space
+    source: Space
+    gather: fmpq_mat
+    scatter: fmpq_mat
+
+
+@dataclass(frozen=True)
+class CouplingScheme:
+    products: dict[Space, list[ShellPair]]
+    couplings: list[Coupling]
+    orders: dict[tuple[Space, Space], list[int]]  # the kernels needed, by (target, source)
+
+
+@lru_cache(maxsize=256)
+def coupling_scheme(expression: EnergyExpression) -> CouplingScheme:
+    shells = expression.shells
+
+    def space(pair: ShellPair) -> Space:
+        return shells[pair[0]].l, shells[pair[1]].l
+
+    products: dict[Space, list[ShellPair]] = defaultdict(list)
+    for pair in combinations_with_replacement(range(len(shells)), 2):
+        products[space(pair)].append(pair)
+
+    weights: dict[tuple[int, ShellPair, ShellPair], Fraction] = defaultdict(Fraction)
+    for (k, i, j), value in expression.direct.items():
+        weights[k, (i, i), (j, j)] += value
+    for (k, i, j), value in expression.exchange.items():
+        pair = min(i, j), max(i, j)
+        weights[k, pair, pair] += value
+
+    couplings, orders = [], defaultdict(list)
+    for k, target, source in sorted({(k, space(one), space(other)) for k, one, other in weights}):
+        wanted = [
+            tuple(weights.get((k, one, other), Fraction(0)) for other in products[source])
+            for one in products[target]
+        ]
+        distinct = [column for column in dict.fromkeys(wanted) if any(column)]
+        if distinct:
+            gather = fmpq_mat([list(map(rational, column)) for column in distinct]).transpose()
+            scatter = fmpq_mat([[int(one == column) for one in wanted] for column in distinct])
+            couplings.append(Coupling(k, target, source, gather, scatter))
+            orders[target, source].append(k)
+    used = {coupling.target for coupling in couplings}
+    return CouplingScheme({key: products[key] for key in sorted(used)}, couplings, dict(orders))

@@ -1,0 +1,93 @@
+"""The paper's iteration: build F from the orbitals, solve F C = S C ε, occupy the lowest.
+
+It has no damping and no acceleration, and every step is at full precision.
+"""
+
+import math
+
+from flint import arb, arb_mat
+
+from precise_hfr.arithmetic import current_bits, log2_size
+from precise_hfr.arithmetic.eigen import refine_eigenvectors
+from precise_hfr.arithmetic.guard import accurate_bits, log2_radius
+from precise_hfr.arithmetic.matrices import absolute_sum, columns, from_columns
+from precise_hfr.errors import ConvergenceError, InputError
+from precise_hfr.integrals.pairs import rational
+from precise_hfr.integrals.repulsion import Space, Vector
+from precise_hfr.scf.accuracy import Accuracy
+from precise_hfr.scf.hamiltonian import Hamiltonian, Orbitals, shell_vectors
+from precise_hfr.scf.refinement import Solution
+
+# The change must halve within this many iterations.
+_PATIENCE = 40
+
+
+def fixed_point(hamiltonian: Hamiltonian, accuracy: Accuracy, start: Orbitals | None) -> Solution:
+    expression, overlap = hamiltonian.expression, hamiltonian.overlap
+    if any(shell.is_open for shell in expression.shells):
+        raise InputError("the fixed-point iteration is for closed shells only")
+    wanted = max(accuracy.orbitals, accuracy.energy // 2 + 16)
+    accuracy.insist(max(wanted, 64) + 2 * hamiltonian.space.growth - current_bits())
+    vectors = dict(hamiltonian.space.frames)
+
+    def occupy(l: int, fock: arb_mat) -> arb_mat:
+        vectors[l] = refine_eigenvectors(fock, overlap[l], vectors[l])[1]
+        return from_columns(columns(vectors[l])[: len(expression.blocks[l])])
+
+    if start is None:
+        start = {l: occupy(l, core) for l, core in hamiltonian.core.items()}
+    orbitals = {l: block.mid() for l, block in hamiltonian.orthonormalized(start).items()}
+    iteration = last_progress = 0
+    best = math.inf
+    while iteration - last_progress < _PATIENCE:
+        iteration += 1
+        shells = shell_vectors(orbitals)
+        focks = {l: _fock_matrix(hamiltonian, l, shells) for l in orbitals}
+        previous, orbitals = orbitals, {l: occupy(l, fock) for l, fock in focks.items()}
+        change = arb(0)
+        for l, block in orbitals.items():
+            virtual = columns(vectors[l])[block.ncols() :]
+            if virtual:
+                change += absolute_sum(arb_mat(virtual) * (overlap[l] * previous[l]))
+        error, noise = log2_size(change), log2_radius(change) + hamiltonian.space.growth + 16
+        accuracy.insist(noise + wanted + 8)
+        if error < max(-wanted - 8, noise):
+            action = hamiltonian.apply(orbitals)
+            accuracy.insist(accuracy.energy - accurate_bits(action.energy))
+            error = max(error, noise) + 8
+            return Solution(hamiltonian, orbitals, action, action.energy, iteration, error)
+        if error < best - 1:
+            best, last_progress = error, iteration
+    raise ConvergenceError(
+        f"the fixed-point iteration does not converge: after {iteration} iterations the orbitals "
+        f"still change by {2**error:.1e}; the default solver has no such trouble"
+    )
+
+
+def _fock_matrix(hamiltonian: Hamiltonian, l: int, shells: list[Vector]) -> arb_mat:
+    expression, repulsion = hamiltonian.expression, hamiltonian.space.repulsion
+    shell, size = expression.blocks[l][0], hamiltonian.core[l].nrows()
+    units = [[arb(p == q) for q in range(size)] for p in range(size)]
+    fock = hamiltonian.core[l] * expression.shells[shell].occupation
+
+    def potentials(k: int, target: Space, source: Space, densities: list[Vector]) -> list[Vector]:
+        return columns(hamiltonian.kernels[target, source][k] * from_columns(densities))
+
+    for (k, i, j), weight in expression.direct.items():
+        if i == shell:
+            source = (expression.shells[j].l,) * 2
+            density = repulsion.density(source, shells[j], shells[j])
+            (potential,) = potentials(k, (l, l), source, [density])
+            rows = [repulsion.act((l, l), potential, unit, unit)[0] for unit in units]
+            fock += arb_mat(rows) * rational(weight)
+    for (k, i, j), weight in expression.exchange.items():
+        if i == shell:
+            other = expression.shells[j].l
+            space, side = (min(l, other), max(l, other)), int(l > other)
+            pairs = [(shells[j], unit) if side else (unit, shells[j]) for unit in units]
+            found = potentials(k, space, space, [repulsion.density(space, *pair) for pair in pairs])
+            rows = [
+                repulsion.act(space, v, *pair)[side] for v, pair in zip(found, pairs, strict=True)
+            ]
+            fock += arb_mat(rows) * rational(weight)
+    return fock
