@@ -20,6 +20,11 @@ def vector(values: Iterable[Scalar]) -> Vector:
     return np.array(list(values), dtype=object)
 
 
+def floats(values: Iterable[Scalar]) -> Floats:
+    """Scalars of moderate size, rounded to floats."""
+    return np.array([float(value) for value in values])
+
+
 @dataclass(frozen=True)
 class Box:
     """lower ≤ x ≤ upper. An open side is infinite."""

@@ -104,7 +104,11 @@ def brent(line: Line, bracket: Bracket) -> Probe:
         left, best, right = bracket
         margin = line.tolerance(bracket)
         vertex = _vertex(*lowest_three)
-        if vertex is None or not left.t < vertex < right.t or abs(vertex - best.t) > before_last / 2:
+        if (
+            vertex is None
+            or not left.t < vertex < right.t
+            or abs(vertex - best.t) > before_last / 2
+        ):
             step = _cautious_step(line, bracket)
             before_last, last = abs(bracket.longer_side()), abs(step)
         else:

@@ -27,11 +27,17 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "contractions": (0.6, 0.3, 0.1),
         "max_failures": 4,
         "max_idle": 10,
+        "max_iterations": 500,  # ours
     },
     "rbf": {
-        "adapt": False,
         "shape": 1.5,
         "regularizations": (0.005, 0.01, 0.05, 0.1),
+        # Ours. So large an η smooths the model, which then does best with few, close points.
+        "points_per_variable": 1,
+        "shape_radii": 5.0,
+        "sampling_rounds": 2,
+        "expansion": 1.3,
+        "contraction": 0.85,
         "max_evaluations": 600,  # the most that any of the paper's runs used
     },
 }

@@ -13,13 +13,14 @@ import numpy as np
 from precise_hfr.arithmetic.scalars import Scalar
 from precise_hfr.dfo.box import Floats, Vector
 from precise_hfr.dfo.frame import Frame
-from precise_hfr.dfo.objective import Point, lowest
+from precise_hfr.dfo.objective import Point
 from precise_hfr.dfo.options import Options, choice, count, real
 from precise_hfr.dfo.problem import Problem
 from precise_hfr.dfo.result import Status
 
 # Points closer than this fraction of the tolerance share an entry of the cache.
 _CACHE_GRAIN = 1 / 64
+_LEARNING_RATE = 0.4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,7 +110,9 @@ def poll_directions(pattern: str, size: int) -> Floats:
     if pattern == "coordinate":
         return axes
     pairs = combinations(axes, 2) if pattern == "star" else ()
-    diagonals = [(later + sign * earlier) / np.sqrt(2) for earlier, later in pairs for sign in (1, -1)]
+    diagonals = [
+        (later + sign * earlier) / np.sqrt(2) for earlier, later in pairs for sign in (1, -1)
+    ]
     return np.array([*axes, *-axes, *diagonals])
 
 
@@ -123,17 +126,19 @@ def _descend(
     streak = 0  # successes in a row, or minus the failures
     values = deque([point.value], maxlen=_memory(options))
     while True:
-        moves = problem.scale * step * (directions @ frame.matrix.T)
-        favourite, found = _poll(cache, point, moves, favourite)
+        unit = problem.scale * step
+        favourite, found = _poll(cache, point, unit, directions @ frame.matrix.T, favourite)
         if favourite is None:
             streak = min(streak, 0) - 1
             step *= _nth(options.contractions, -streak)
         else:
             streak = max(streak, 0) + 1
             step *= _nth(options.expansions, streak)
-            point, acceleration = _accelerate(cache, options, found, found.x - point.x, acceleration)
+            point, acceleration = _accelerate(
+                cache, options, found, found.x - point.x, acceleration
+            )
             if options.adapt:
-                frame = frame.after(directions[favourite], RATE(problem.size))
+                frame = frame.after(directions[favourite], _LEARNING_RATE)
         values.append(point.value)
         problem.end_iteration()
         if problem.is_negligible(problem.scale * step * frame.reach(), point.x):
@@ -141,17 +146,20 @@ def _descend(
         if status := _verdict(problem, options, list(values), streak):
             return point, status
 
-RATE = lambda n: 1 / (n + 1)
 
 def _poll(
-    cache: _Cache, centre: Point, moves: Vector, favourite: int | None
+    cache: _Cache, centre: Point, unit: Vector, moves: Floats, favourite: int | None
 ) -> tuple[int | None, Point]:
     """The move that last succeeded if it does so again, else the best move; None if all fail."""
-    if favourite is not None:
-        trial = cache.evaluate(centre.x + moves[favourite])
-        if trial.value < centre.value:
-            return favourite, trial
-    trials = [cache.evaluate(centre.x + move) for move in moves]
+
+    def trial(move: Floats) -> Point:
+        x, axes = centre.x.copy(), np.flatnonzero(move)
+        x[axes] += unit[axes] * move[axes]
+        return cache.evaluate(x)
+
+    if favourite is not None and (repeat := trial(moves[favourite])).value < centre.value:
+        return favourite, repeat
+    trials = [trial(move) for move in moves]
     index = min(range(len(trials)), key=lambda index: trials[index].value)
     return (index, trials[index]) if trials[index].value < centre.value else (None, centre)
 
@@ -161,7 +169,7 @@ def _accelerate(
 ) -> tuple[Point, float]:
     for _ in range(options.acceleration_steps):
         trial = cache.evaluate(point.x + move * factor)
-        if lowest(point, trial) is point:
+        if trial.value >= point.value:
             return point, max(factor * options.acceleration_decay, options.min_acceleration)
         point, factor = trial, min(factor * options.acceleration_growth, options.max_acceleration)
     return point, factor

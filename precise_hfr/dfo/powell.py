@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from precise_hfr.arithmetic import Number
-from precise_hfr.dfo.box import Vector
+from precise_hfr.dfo.box import Vector, floats
 from precise_hfr.dfo.line_search import Line, Probe, brent, find_bracket, golden_section
 from precise_hfr.dfo.objective import Point
 from precise_hfr.dfo.options import Options, choice, count, real, threshold
@@ -34,13 +34,16 @@ class PowellOptions(Options):
         The relative error allowed in each step, in addition to the tolerance in x.
     discard
         The direction that makes way: the one that gave the "largest" decrease, or the "oldest".
+    renew_cycles
+        Make the directions orthogonal again after this many cycles per variable.
     early_stop_gain, early_stop_cycles
         Give up after this many cycles in a row that each gain less than this. Unset, never.
     """
 
     line_search: str = choice("brent", "golden")
-    line_tolerance: float = real(0.01, 0, 1)
+    line_tolerance: float = real(0.1, 0, 1)
     discard: str = choice("largest", "oldest")
+    renew_cycles: int = count(2, 1)
     early_stop_gain: Number | None = threshold()
     early_stop_cycles: int = count(3, 1)
 
@@ -70,6 +73,9 @@ def search(problem: Problem, options: PowellOptions) -> Status:
         slow_cycles = slow_cycles + 1 if gain < slow_gain else 0
         if slow_cycles == options.early_stop_cycles:
             return Status.STALLED
+        # Replacing directions can leave them nearly dependent, which shows as a slow cycle.
+        if slow_cycles or problem.objective.iterations % (options.renew_cycles * problem.size) == 0:
+            directions = _orthogonalized(directions, problem.scale)
 
 
 def _cycle(
@@ -89,6 +95,15 @@ def _cycle(
     # of its span by dropping it.
     del kept[0 if options.discard == "oldest" else gains.index(max(gains))]
     return move.point, [*kept, move.direction]
+
+
+def _orthogonalized(directions: list[Vector], scale: Vector) -> list[Vector]:
+    """A set of full rank with the same lengths, in which the newest direction is unchanged."""
+    scaled = [direction / scale for direction in reversed(directions)]
+    lengths = [max(abs(direction)) for direction in scaled]
+    shapes = [floats(direction / length) for direction, length in zip(scaled, lengths, strict=True)]
+    axes, _ = np.linalg.qr(np.transpose(shapes))
+    return [scale * length * axis for length, axis in zip(lengths, axes.T, strict=True)][::-1]
 
 
 def _minimize_along(

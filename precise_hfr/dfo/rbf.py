@@ -2,24 +2,37 @@
 
 Each iteration fits the model to the best points so far, samples it in a ball about the best one,
 and evaluates the sample that it ranks first. The ball grows on success and shrinks on failure.
+
+The model lives in coordinates in which that ball is the unit ball. Only its centre and radius
+need the working precision.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from precise_hfr.arithmetic.scalars import Scalar
-from precise_hfr.dfo.box import Floats, Vector
+from precise_hfr.dfo.box import Floats, Vector, floats
 from precise_hfr.dfo.frame import Frame
-from precise_hfr.dfo.objective import Point
+from precise_hfr.dfo.objective import Point, lowest
 from precise_hfr.dfo.options import Options, choice, count, real
 from precise_hfr.dfo.problem import Problem
 from precise_hfr.dfo.result import Status
 from precise_hfr.dfo.surrogate import Surrogate, fit
 from precise_hfr.errors import InputError
 
-T = dict(far=30, zoom=0.3, rounds=4, near=0.1, rate=1.0, cap=10, recent=1, big=0.5)
+# In radii: the shortest step worth an evaluation, the shortest that lets the ball grow, and the
+# distance at which a point is forgotten.
+_SHORT_STEP = 0.1
+_LONG_STEP = 0.5
+_FAR = 30
+# Each round of sampling is this much narrower than the one before.
+_ZOOM = 0.3
+# Values are cut off at this multiple of their median, so that one cliff cannot warp the model.
+_CLIFF = 10
+_LEARNING_RATE = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,16 +41,17 @@ class RBFOptions(Options):
 
     Attributes
     ----------
-    shape
-        The paper's shape parameter, for distances in units of the subset's diameter.
-    subset_size
-        How many of the best points the model is fitted to. Unset, it follows the dimension.
+    shape, shape_radii
+        The paper's shape parameter, and the length it refers to, in trust radii. Unset, that is
+        the diameter of the model's points.
+    points_per_variable
+        How many of the best points the model is fitted to, up to what a quadratic needs.
     conditions, regularizations
         Rising limits on the condition number of Φ, and η below, between and above them.
     clip_margin
         How far the model may leave the range of its data, relative to that range.
-    candidates
-        How many points are sampled in each round of the search for the model's minimum.
+    candidates, sampling_rounds
+        How many points are sampled in a round, and how many rounds close in on the best of them.
     expansion, contraction
         The factors on the radius after success and failure.
     adapt
@@ -46,11 +60,13 @@ class RBFOptions(Options):
 
     scaling: str = choice("box", "start")
     shape: float = real(0.5, 0)
-    subset_size: int | None = count(None, 2)
+    shape_radii: float | None = real(None, 0)
+    points_per_variable: int = count(8, 1)
     conditions: tuple[float, ...] = real((1e3, 1e4, 1e6), 1, many=True)
     regularizations: tuple[float, ...] = real((5e-13, 1e-12, 5e-12, 1e-11), 0, many=True)
     clip_margin: float = real(1.0, 0)
     candidates: int = count(60, 1)
+    sampling_rounds: int = count(3, 1)
     expansion: float = real(1.5, 1)
     contraction: float = real(0.8, 0, 1)
     adapt: bool = choice(True, False)
@@ -70,93 +86,96 @@ class _Samples(NamedTuple):
 
 def search(problem: Problem, options: RBFOptions) -> Status:
     """Follow the model until the trust region is small."""
-    size = problem.size
-    subset_size = options.subset_size or min((size + 1) * (size + 2) // 2 + size, 8 * size)
-    radius = problem.scalar(options.initial_step)
-    frame = Frame.axes(size)
-    best, samples = _first_samples(problem, problem.scale * radius)
+    unit = problem.scale * options.initial_step
+    frame = Frame.axes(problem.size)
+    best, samples = _first_samples(problem, unit)
     while True:
-        unit = problem.scale * radius
-        samples = _subset(samples, frame, subset_size)
-        step = _propose(problem, options, best, samples, frame, unit)
+        samples = _subset(options, samples, frame)
+        model = _model(options, samples.offsets @ frame.inverse.T, samples.values)
+        room = (
+            floats((problem.box.lower - best.x) / unit),
+            floats((problem.box.upper - best.x) / unit),
+        )
+        step = _best_candidate(options, model, frame, room, problem.random)
         trial = problem.evaluate(best.x + unit * (frame.matrix @ step))
-        offset = _floats((trial.x - best.x) / unit)
+        offset = floats((trial.x - best.x) / unit)
         offsets = np.vstack([samples.offsets, offset])
         factor = options.contraction
         if trial.value < best.value:
             best, offsets = trial, offsets - offset
-            length = float(np.linalg.norm(step))
-            factor = options.expansion if length > T["big"] else max(length / T["big"], factor)
-            if options.adapt:
-                frame = frame.after(step, T["rate"] / (size + 1))
-        radius *= factor
+            factor = _factor_after_success(options, float(np.linalg.norm(step)))
+            frame = frame.after(step, _LEARNING_RATE) if options.adapt else frame
+        unit = unit * factor
         samples = _Samples(offsets / factor, [*samples.values, trial.value])
         problem.end_iteration()
-        if problem.is_negligible(problem.scale * radius * frame.reach(), best.x):
+        if problem.is_negligible(unit * frame.reach(), best.x):
             return Status.CONVERGED
-        if len(samples.values) > size and max(samples.values) - best.value < problem.accuracy:
+        if max(samples.values) - best.value < problem.accuracy:
             return Status.ACCURACY_REACHED
 
 
 def _first_samples(problem: Problem, unit: Vector) -> tuple[Point, _Samples]:
     """The start and two more points along each axis: one on each side, if there is room."""
-    points = [start := problem.start]
+    start = problem.start
+    points = [start]
     for move in np.diag(unit):
         least, greatest = problem.box.step_range(start.x, move)
-        down, up = max(least, -1), min(greatest, 1)
-        steps = (up, up / 2) if up > -down * 4 else (down, down / 2) if -down > up * 4 else (up, down)
+        short, long = sorted((max(least, -1), min(greatest, 1)), key=abs)
+        steps = long, (short if abs(short) * 4 > abs(long) else long / 2)
         points += [problem.evaluate(start.x + move * step) for step in steps]
-    best = min(points, key=lambda point: point.value)
-    offsets = np.array([_floats((point.x - best.x) / unit) for point in points])
+    best = lowest(*points)
+    offsets = np.array([floats((point.x - best.x) / unit) for point in points])
     return best, _Samples(offsets, [point.value for point in points])
 
 
-def _subset(samples: _Samples, frame: Frame, size: int) -> _Samples:
+def _subset(options: RBFOptions, samples: _Samples, frame: Frame) -> _Samples:
     """The best samples near the trust region, and the latest, so that a miss is not repeated."""
-    distances = np.linalg.norm(np.linalg.solve(frame.matrix, samples.offsets.T), axis=0)
-    near = [int(index) for index in np.flatnonzero(distances < T["far"])]
-    best = sorted(near, key=samples.values.__getitem__)[:size]
-    kept = sorted({*best, *near[-T["recent"] * len(frame.path):]})
+    n = samples.offsets.shape[1]
+    wanted = min(options.points_per_variable * n + 1, (n + 1) * (n + 2) // 2 + n)
+    distances = np.linalg.norm(samples.offsets @ frame.inverse.T, axis=1)
+    near = [int(index) for index in np.flatnonzero(distances < _FAR)]
+    kept = sorted({*sorted(near, key=samples.values.__getitem__)[:wanted], *near[-n:]})
     return _Samples(samples.offsets[kept], [samples.values[index] for index in kept])
 
 
-def _propose(
-    problem: Problem, options: RBFOptions, best: Point, samples: _Samples, frame: Frame, unit: Vector
-) -> Floats:
-    inverse = np.linalg.inv(frame.matrix)
-    centres = samples.offsets @ inverse.T
-    model = _model(options, centres, samples.values)
-    lower = _floats((problem.box.lower - best.x) / unit)
-    upper = _floats((problem.box.upper - best.x) / unit)
-    step, spread = np.zeros((1, problem.size)), 1.0
-    for _ in range(T["rounds"]):
-        cloud = problem.random.normal(size=(options.candidates, problem.size))
-        cloud = step + cloud * spread / np.sqrt(problem.size)
-        cloud /= np.maximum(1, np.linalg.norm(cloud, axis=1, keepdims=True))
-        cloud = np.clip(cloud @ frame.matrix.T, lower, upper) @ inverse.T
-        if spread < 1:
-            cloud = np.vstack([step, cloud])
-        gaps = np.linalg.norm(cloud, axis=1)
-        scores = np.where(gaps > T["near"], model(cloud), np.inf)
-        step, spread = cloud[[np.argmin(scores)]], spread * T["zoom"]
-    return step[0]
-
-
 def _model(options: RBFOptions, centres: Floats, values: list[Scalar]) -> Surrogate:
-    finite = sorted(value for value in values if value < np.inf)
+    # Subtracting at the working precision lets floats carry differences of any size.
+    finite = sorted(value for value in values if value < math.inf)
     low = finite[0]
     height = (finite[len(finite) // 2] - low) or (finite[-1] - low) or 1
-    levels = np.array([float(min((value - low) / height, T["cap"])) for value in values])
     diameter = 2 * max(1.0, np.linalg.norm(centres, axis=1).max())
     return fit(
         centres,
-        levels,
-        shape=options.shape / diameter,
+        floats(min((value - low) / height, _CLIFF) for value in values),
+        shape=options.shape / (options.shape_radii or diameter),
         conditions=options.conditions,
         regularizations=options.regularizations,
         clip_margin=options.clip_margin,
     )
 
 
-def _floats(values: Vector) -> Floats:
-    return np.array([float(value) for value in values])
+def _best_candidate(
+    options: RBFOptions,
+    model: Surrogate,
+    frame: Frame,
+    room: tuple[Floats, Floats],
+    random: np.random.Generator,
+) -> Floats:
+    """The sampled step that the model ranks first; `room` holds the offsets of the bounds."""
+    size = len(frame.matrix)
+    step = np.zeros(size)
+    for sweep in range(options.sampling_rounds):
+        spread = _ZOOM**sweep / np.sqrt(size)
+        cloud = step + spread * random.normal(size=(options.candidates, size))
+        cloud /= np.maximum(1, np.linalg.norm(cloud, axis=1, keepdims=True))
+        cloud = np.vstack([step, np.clip(cloud @ frame.matrix.T, *room) @ frame.inverse.T])
+        scores = np.where(np.linalg.norm(cloud, axis=1) > _SHORT_STEP, model(cloud), np.inf)
+        step = cloud[np.argmin(scores)]
+    return step
+
+
+def _factor_after_success(options: RBFOptions, length: float) -> float:
+    # A short step that succeeds shows the minimum to be well inside the ball.
+    if length > _LONG_STEP:
+        return options.expansion
+    return max(length / _LONG_STEP, options.contraction)
