@@ -28,6 +28,9 @@ MAX_RADIUS = 10**15
 MAX_INTEGRAL_BYTES = 8 * 2**30
 
 MAX_FILE_BYTES = 64 * 2**20
+MAX_JOURNAL_BYTES = 4 * 2**30
+MAX_CASES = 100_000  # in a sweep, or starts in a search
+MAX_WORKERS = 1024
 
 
 def whole_number(value: object, name: str, lowest: int, highest: int | None = None) -> int:

@@ -117,7 +117,8 @@ def converge(
     def attempt() -> T:
         refuse_if_too_large(basis, expression_of(atom).blocks, current_bits())
         hamiltonian = Hamiltonian(atom, basis)
-        return finish(solver(hamiltonian, accuracy, start and _carried_over(hamiltonian, *start)))
+        guess = None if start is None else _carried_over(hamiltonian, *start)
+        return finish(solver(hamiltonian, accuracy, guess))
 
     if accuracy.adaptive:
         return with_enough_bits(attempt, bits)

@@ -15,10 +15,11 @@ from precise_hfr.arithmetic import current_bits, log2_size
 from precise_hfr.arithmetic.guard import ShortOfBits, accurate_bits, log2_radius
 from precise_hfr.arithmetic.matrices import from_floats, power_of_two, scaled_floats, to_floats
 from precise_hfr.errors import ConvergenceError
+from precise_hfr.runtime.blas import one_blas_thread
 from precise_hfr.scf.accuracy import Accuracy
-from precise_hfr.scf.descent import completed, descend, screened_guess
+from precise_hfr.scf.descent import Minimum, completed, descend, screened_guess
 from precise_hfr.scf.hamiltonian import FockAction, Hamiltonian, Orbitals
-from precise_hfr.scf.model import Model, rotations
+from precise_hfr.scf.model import Blocks, Model, rotations
 
 
 @dataclass(frozen=True)
@@ -41,18 +42,17 @@ def newton(hamiltonian: Hamiltonian, accuracy: Accuracy, start: Orbitals | None)
     if accuracy.orbitals:
         accuracy = replace(accuracy, orbitals=accuracy.orbitals + round(space.coefficient_growth))
     accuracy.insist(max(accuracy.energy, accuracy.orbitals, 64) + space.growth + 8 - current_bits())
-    model = Model(hamiltonian)
-    if start is None:
-        guess = screened_guess(model)
-    else:
-        guess = completed(
-            {
-                l: to_floats(space.frames[l].transpose() * (hamiltonian.overlap[l] * block))
-                for l, block in hamiltonian.orthonormalized(start).items()
-            }
-        )
-    rotated, inverse_hessian, steps = descend(model, guess)
-    return _refine(hamiltonian, accuracy, model, rotated, inverse_hessian, steps)
+    with one_blas_thread():
+        model = Model(hamiltonian)
+        guess = screened_guess(model) if start is None else _in_frames(hamiltonian, start)
+        return _refine(hamiltonian, accuracy, model, descend(model, guess))
+
+
+def _in_frames(hamiltonian: Hamiltonian, orbitals: Orbitals) -> Blocks:
+    frames, overlap = hamiltonian.space.frames, hamiltonian.overlap
+    return completed(
+        {l: to_floats(frames[l].transpose() * (overlap[l] * c)) for l, c in orbitals.items()}
+    )
 
 
 def _without_freedom(hamiltonian: Hamiltonian, accuracy: Accuracy) -> Solution:
@@ -64,13 +64,9 @@ def _without_freedom(hamiltonian: Hamiltonian, accuracy: Accuracy) -> Solution:
 
 
 def _refine(
-    hamiltonian: Hamiltonian,
-    accuracy: Accuracy,
-    model: Model,
-    rotated: dict[int, np.ndarray],
-    inverse_hessian: np.ndarray,
-    steps: int,
+    hamiltonian: Hamiltonian, accuracy: Accuracy, model: Model, minimum: Minimum
 ) -> Solution:
+    rotated, inverse_hessian, steps = minimum
     frames, blocks = hamiltonian.space.frames, hamiltonian.expression.blocks
     duals = {l: frame.transpose() for l, frame in frames.items()}
     softness = math.log2(np.abs(inverse_hessian).max())

@@ -1,0 +1,1 @@
+"""Running work safely: parallel cases, journals, atomic writes and optional extras."""

@@ -1,0 +1,61 @@
+"""Where cases run: local processes, or a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+
+from precise_hfr.errors import InputError
+from precise_hfr.runtime.extras import import_extra
+
+
+def available_cores() -> int:
+    import loky
+
+    return int(loky.cpu_count())
+
+
+@contextmanager
+def local_processes(workers: int) -> Iterator[Executor]:
+    """A pool whose workers do not import the caller's script, so it needs no `__main__` guard."""
+    import loky
+
+    pool = loky.ProcessPoolExecutor(
+        workers, initializer=_serve, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
+    )
+    try:
+        yield pool
+    except BaseException:
+        pool.shutdown(kill_workers=True)
+        raise
+    pool.shutdown()
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # On Windows the parent may be a launcher, and its id never changes.
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def dask_cluster(scheduler: str) -> Iterator[Executor]:
+    """The executor of the Dask scheduler at this address."""
+    distributed = import_extra("distributed", "dask", "running on a cluster")
+    try:
+        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from error
+    with client:
+        # Dask would otherwise take equal calls for one, and keep its result.
+        yield client.get_executor(pure=False)

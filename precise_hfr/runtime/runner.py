@@ -1,0 +1,126 @@
+"""Independent cases, run in parallel and saved as they finish.
+
+A case and its value are plain JSON data, with numbers as decimal strings, so they cross
+processes and reach the journal without losing a digit.
+"""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, as_completed
+from typing import Any, NamedTuple, TypeAlias
+
+from precise_hfr.errors import HFRError
+from precise_hfr.limits import MAX_WORKERS, whole_number
+from precise_hfr.runtime.executors import available_cores, local_processes
+from precise_hfr.runtime.files import PathLike
+from precise_hfr.runtime.journal import Journal
+
+Case: TypeAlias = dict[str, Any]
+Task: TypeAlias = Callable[[Case], Any]
+Progress: TypeAlias = Callable[[int, int], object]  # cases done, cases in all
+
+
+class Outcome(NamedTuple):
+    """The value of a case, or the reason that it has none."""
+
+    value: Any
+    error: str | None
+    seconds: float
+
+
+class _Lost(NamedTuple):
+    """The worker died, which may not be the case's fault."""
+
+    reason: str
+
+
+def run_cases(
+    task: Task,
+    cases: Sequence[Case],
+    *,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    checkpoint: PathLike | None = None,
+    progress: Progress | None = None,
+) -> list[Outcome]:
+    """The outcome of `task` for each case, in order.
+
+    `executor` wins over `workers`, which defaults to every core; 1 runs in this process. Cases
+    that `checkpoint` holds are not run again. A case that fails does not stop the others.
+    """
+    if workers is not None:
+        whole_number(workers, "workers", 1, MAX_WORKERS)
+    journal = Journal(checkpoint)
+    outcomes = {i: Outcome(*kept) for i, case in enumerate(cases) if (kept := journal.get(case))}
+    waiting = {i: case for i, case in enumerate(cases) if i not in outcomes}
+    report = progress or (lambda done, total: None)
+    report(len(outcomes), len(cases))
+    if executor is not None:
+        finished = _run_on(executor, task, waiting)
+    else:
+        finished = _run_locally(task, waiting, workers or available_cores())
+    for i, outcome in finished:
+        if isinstance(outcome, _Lost):
+            outcomes[i] = Outcome(None, f"the worker was lost: {outcome.reason}", 0.0)
+        else:
+            journal.record(cases[i], outcome)
+            outcomes[i] = outcome
+        report(len(outcomes), len(cases))
+    return [outcomes[i] for i in range(len(cases))]
+
+
+def _attempt(task: Task, case: Case) -> Outcome | _Lost:
+    started = time.perf_counter()
+    try:
+        value, error = task(case), None
+    except MemoryError:
+        return _Lost("out of memory")
+    except Exception as caught:
+        value = None
+        error = str(caught) if isinstance(caught, HFRError) else repr(caught)
+    return Outcome(value, error, time.perf_counter() - started)
+
+
+def _run_on(
+    executor: Executor, task: Task, cases: dict[int, Case]
+) -> Iterator[tuple[int, Outcome | _Lost]]:
+    futures = {}
+    try:
+        for i, case in cases.items():
+            try:
+                futures[executor.submit(_attempt, task, case)] = i
+            except BrokenExecutor as error:
+                yield i, _Lost(type(error).__name__)
+        for future in as_completed(futures):
+            try:
+                outcome = future.result()
+            except (Exception, CancelledError) as error:
+                outcome = _Lost(type(error).__name__)
+            yield futures[future], outcome
+    finally:
+        # A broken pool has already failed its futures, and must not find them cancelled.
+        for future in futures:
+            if not future.done():
+                future.cancel()
+
+
+def _run_locally(
+    task: Task, cases: dict[int, Case], workers: int
+) -> Iterator[tuple[int, Outcome | _Lost]]:
+    if min(workers, len(cases)) <= 1:
+        yield from ((i, _attempt(task, case)) for i, case in cases.items())
+        return
+    while cases:
+        lost = []
+        with local_processes(min(workers, len(cases))) as pool:
+            for i, outcome in _run_on(pool, task, cases):
+                if isinstance(outcome, _Lost):
+                    lost.append(i)
+                else:
+                    yield i, outcome
+        # One crash takes the pool down. The culprit is among the first lost: run those alone.
+        lost.sort()
+        for i in lost[:workers]:
+            with local_processes(1) as pool:
+                yield from _run_on(pool, task, {i: cases[i]})
+        cases = {i: cases[i] for i in lost[workers:]}

@@ -1,0 +1,241 @@
+"""Which numbers of a basis are varied, within which bounds, and which move together.
+
+A parameter x moves its members from their starting values: an n by x − x₀, and a ζ by the
+factor (x/x₀)^weight.
+"""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+from precise_hfr.arithmetic import Number, round_to_digits, to_fraction
+from precise_hfr.atoms import L_LETTERS, Atom
+from precise_hfr.basis import AnyBasis, Basis, LaguerreBasis
+from precise_hfr.basis.slater import LEAST_N
+from precise_hfr.errors import InputError
+from precise_hfr.limits import MAX_N, MAX_NU, MAX_ZETA, MIN_ZETA, excerpt
+
+Kind: TypeAlias = Literal["n", "zeta"]
+Values: TypeAlias = tuple[Fraction, ...]
+Bounds: TypeAlias = Mapping[str, tuple[Number | None, Number | None]]
+
+# Default bounds keep this far from the pole at n = 1/2.
+_N_MARGIN = Fraction(1, 100)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: Kind
+    weights: dict[int, int]  # by the index of the function
+    start: Fraction
+    lower: Fraction
+    upper: Fraction
+    floor: Fraction  # the value at which the basis stops making sense
+    boxed: bool = False  # whether the user gave both bounds
+
+
+@dataclass(frozen=True)
+class Parametrization:
+    basis: AnyBasis
+    parameters: tuple[Parameter, ...]
+
+    @property
+    def start(self) -> Values:
+        """The starting values, moved into their bounds."""
+        return self.clipped(parameter.start for parameter in self.parameters)
+
+    def clipped(self, values: Iterable[Fraction]) -> Values:
+        pairs = zip(self.parameters, values, strict=True)
+        return tuple(min(max(x, one.lower), one.upper) for one, x in pairs)
+
+    def rounded(self, values: Iterable[Number], digits: int) -> Values:
+        return self.clipped(round_to_digits(x, digits) for x in values)
+
+    def basis_at(self, values: Values, digits: int | None = None) -> AnyBasis:
+        """The basis for these values; `digits` rounds exponents that are no finite decimals."""
+        ns, zetas = numbers_of(self.basis)
+        for parameter, x in zip(self.parameters, values, strict=True):
+            for i, weight in parameter.weights.items():
+                if parameter.kind == "n":
+                    ns[i] += x - parameter.start
+                else:
+                    zetas[i] *= (x / parameter.start) ** weight
+        if digits is not None:
+            originals = numbers_of(self.basis)[1]
+            zetas = [
+                zeta if zeta == original or zeta in values else round_to_digits(zeta, digits)
+                for zeta, original in zip(zetas, originals, strict=True)
+            ]
+        return with_numbers(self.basis, ns, zetas)
+
+    def merged(self, first: int, second: int, values: Values, gap: Fraction) -> "Parametrization":
+        """With the exponents of two parameters tied, a relative `gap` apart for each member."""
+        ns, zetas = numbers_of(self.basis_at(values))
+        members = sorted({**self.parameters[first].weights, **self.parameters[second].weights})
+        for rank, i in enumerate(members):
+            zetas[i] = values[first] * (1 + rank * gap)
+        parameters = [replace(one, start=x) for one, x in zip(self.parameters, values, strict=True)]
+        parameters[first] = replace(
+            parameters[first],
+            name="+".join(f"zeta{i + 1}" for i in members),
+            weights=dict.fromkeys(members, 1),
+        )
+        del parameters[second]
+        return Parametrization(with_numbers(self.basis, ns, zetas), tuple(parameters))
+
+
+def numbers_of(basis: AnyBasis) -> tuple[list[Fraction], list[Fraction]]:
+    """Every n and every ζ; a Laguerre basis has one of each, ν and ζ."""
+    if isinstance(basis, LaguerreBasis):
+        return [basis.nu], [basis.zeta]
+    return [function.n for function in basis], [function.zeta for function in basis]
+
+
+def with_numbers(basis: AnyBasis, ns: Sequence[Fraction], zetas: Sequence[Fraction]) -> AnyBasis:
+    if isinstance(basis, LaguerreBasis):
+        return replace(basis, nu=ns[0], zeta=zetas[0])
+    return Basis((n, f.l, zeta) for f, n, zeta in zip(basis, ns, zetas, strict=True))
+
+
+def parametrize(
+    atom: Atom,
+    basis: AnyBasis,
+    vary: str | Iterable[str],
+    fixed: str | Iterable[str] = (),
+    bounds: Bounds | None = None,
+) -> Parametrization:
+    """Read `vary`, `fixed` and `bounds`, as `optimize_basis` describes them."""
+    names = _Names(atom, basis)
+    chosen: list[Parameter] = []
+    for item in _items(vary, "vary"):
+        chosen += names.parameters(item)
+    for item in _items(fixed, "fixed"):
+        held = _members(names.parameters(item))
+        for parameter in chosen:
+            if set() < _members([parameter]) & held < _members([parameter]):
+                raise InputError(f"{item} cannot be fixed, because it moves with {parameter.name}")
+        chosen = [parameter for parameter in chosen if not _members([parameter]) & held]
+    if not chosen:
+        raise InputError("there is no parameter to vary")
+    moved = [(p.kind, i) for p in chosen if not p.name.startswith("ratio") for i in p.weights]
+    for kind, i in moved:
+        if moved.count((kind, i)) > 1:
+            raise InputError(f"vary names {kind}{i + 1} twice")
+    chosen.sort(key=lambda parameter: parameter.kind)
+    return Parametrization(names.basis, _bounded(chosen, bounds or {}))
+
+
+class _Names:
+    """The meaning of the names in `vary`. Even-tempered names also reset the exponents."""
+
+    def __init__(self, atom: Atom, basis: AnyBasis) -> None:
+        self.basis = basis
+        occupied = {shell.l for shell in atom.subshells}
+        ls = [min(occupied)] if isinstance(basis, LaguerreBasis) else [f.l for f in basis]
+        self._ls = {i: l for i, l in enumerate(ls) if l in occupied}
+
+    def parameters(self, item: str) -> list[Parameter]:
+        if item == "all":
+            return self.parameters("n") + self.parameters("zeta")
+        if item == "shared":
+            return [self._tied("n", "n", list(self._ls)), *self.parameters("zeta")]
+        if item in ("n", "nu", "zeta"):
+            kind: Kind = "zeta" if item == "zeta" else "n"
+            return [self._tied(f"{kind}{i + 1}", kind, [i]) for i in self._ls]
+        if match := re.fullmatch(r"even-tempered(?:-([spdf]))?", item):
+            ls = [L_LETTERS.index(match[1])] if match[1] else sorted(set(self._ls.values()))
+            return [parameter for l in ls for parameter in self._even_tempered(l)]
+        if match := re.fullmatch(r"(n|zeta)[0-9]{1,4}(?:\+\1[0-9]{1,4})*", item):
+            members = [int(number) - 1 for number in re.findall("[0-9]+", item)]
+            if not set(members) <= self._ls.keys():
+                raise InputError(f"{item} names no function of an occupied l; the first is 1")
+            return [self._tied(item, "n" if match[1] == "n" else "zeta", members)]
+        raise InputError(
+            f"cannot vary {excerpt(item)}: use zeta, shared, all, n, even-tempered, "
+            "or names such as zeta2, n1 and zeta1+zeta2"
+        )
+
+    def _tied(self, name: str, kind: Kind, members: list[int]) -> Parameter:
+        numbers = numbers_of(self.basis)[kind == "zeta"]
+        start, values = numbers[members[0]], [numbers[i] for i in members]
+        laguerre = isinstance(self.basis, LaguerreBasis)
+        if kind == "n":
+            floor = start - min(values) + LEAST_N
+            lower = min(floor + _N_MARGIN, start)
+            upper = start - max(values) + (MAX_NU if laguerre else MAX_N)
+        else:
+            floor = Fraction(0)
+            lower, upper = start * MIN_ZETA / min(values), start * MAX_ZETA / max(values)
+        name = {"n": "nu", "zeta": "zeta"}[kind] if laguerre else name
+        return Parameter(name, kind, dict.fromkeys(members, 1), start, lower, upper, floor)
+
+    def _even_tempered(self, l: int) -> list[Parameter]:
+        """ζₖ = ζ ratioᵏ, from the smallest to the largest exponent that the functions have."""
+        ns, zetas = numbers_of(self.basis)
+        members = sorted((i for i in self._ls if self._ls[i] == l), key=zetas.__getitem__)
+        if not members or isinstance(self.basis, LaguerreBasis):
+            raise InputError(f"there are no Slater {L_LETTERS[l]} functions to temper")
+        spread = float(zetas[members[-1]] / zetas[members[0]]) ** (1 / max(len(members) - 1, 1))
+        ratio = max(round_to_digits(spread, 4), Fraction(11, 10))
+        for k, i in enumerate(members):
+            zetas[i] = zetas[members[0]] * ratio**k
+        self.basis = with_numbers(self.basis, ns, zetas)
+        smallest = self._tied(f"zeta-{L_LETTERS[l]}", "zeta", members)
+        weights = {i: k for k, i in enumerate(members) if k}
+        one, name = Fraction(1), f"ratio-{L_LETTERS[l]}"
+        growth = Parameter(name, "zeta", weights, ratio, one + _N_MARGIN, MAX_ZETA, one)
+        return [smallest, growth] if weights else [smallest]
+
+
+def _items(names: str | Iterable[str], what: str) -> list[str]:
+    found = [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
+    if not all(isinstance(name, str) for name in found):
+        raise InputError(f"{what} takes names of parameters, not {excerpt(names)}")
+    items = (item for name in found for item in "".join(name.lower().split()).split(","))
+    return [item for item in items if item]
+
+
+def _members(parameters: Iterable[Parameter]) -> set[tuple[Kind, int]]:
+    return {(parameter.kind, i) for parameter in parameters for i in parameter.weights}
+
+
+def _bounded(parameters: list[Parameter], bounds: Bounds) -> tuple[Parameter, ...]:
+    """A parameter's own name wins over `n` or `zeta`, which bound all of their kind."""
+    if not isinstance(bounds, Mapping):
+        raise InputError('bounds are given by name, like {"n": (0.6, 1.4), "zeta1": (1, None)}')
+
+    def keys(parameter: Parameter) -> list[str]:
+        return [parameter.name] + [parameter.kind] * (not parameter.name.startswith("ratio"))
+
+    for name in bounds:
+        if not any(name in keys(parameter) for parameter in parameters):
+            varied = ", ".join(parameter.name for parameter in parameters)
+            raise InputError(f"there are bounds for {excerpt(name)}, but what varies is {varied}")
+    return tuple(
+        _within(parameter, next((bounds[k] for k in keys(parameter) if k in bounds), (None, None)))
+        for parameter in parameters
+    )
+
+
+def _within(parameter: Parameter, pair: tuple[Number | None, Number | None]) -> Parameter:
+    name = parameter.name
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise InputError(f"the bounds of {name} must be a pair (lower, upper)")
+    lower, upper = (
+        None if x is None or x == open_end else to_fraction(x, f"a bound of {name}")
+        for x, open_end in zip(pair, (float("-inf"), float("inf")), strict=True)
+    )
+    if lower is not None and upper is not None and lower > upper:
+        raise InputError(f"the bounds of {name} are crossed: the lower is above the upper")
+    if lower == 0 == parameter.floor:
+        lower = None
+    if any(bound is not None and bound <= parameter.floor for bound in (lower, upper)):
+        cause = "n must stay above 1/2" if parameter.kind == "n" else "exponents must stay valid"
+        raise InputError(f"the bounds of {name} must be above {float(parameter.floor):g}: {cause}")
+    boxed = lower is not None and upper is not None
+    upper = parameter.upper if upper is None else min(upper, parameter.upper)
+    lower = min(parameter.lower if lower is None else lower, upper)
+    return replace(parameter, lower=lower, upper=upper, boxed=boxed)
