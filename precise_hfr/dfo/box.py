@@ -36,6 +36,10 @@ class Box:
         """The box of some of the variables."""
         return Box(self.lower[axes], self.upper[axes])
 
+    def contains(self, x: Vector) -> bool:
+        """Whether x is in the box."""
+        return all(self.lower <= x) and all(x <= self.upper)
+
     def clip(self, x: Vector) -> Vector:
         """The nearest point of the box."""
         return vector(

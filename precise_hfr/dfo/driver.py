@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from precise_hfr.dfo.methods import Method
+from precise_hfr.dfo.methods import Method, method_named
 from precise_hfr.dfo.options import Options
 from precise_hfr.dfo.problem import Problem
 from precise_hfr.dfo.result import Status
@@ -24,16 +24,26 @@ def drive(problem: Problem, method: Method, options: Options) -> Status:
     if not problem.axes:
         return Status.CONVERGED
     if not options.confirm:
-        return method.search(problem, options)
+        status = method.search(problem, options)
+        assert status is not None
+        return status
+    return _search_until_settled(problem, method, options)
 
+
+def _search_until_settled(problem: Problem, method: Method, options: Options) -> Status:
+    simplex = method_named("nelder-mead")
     run, earlier = problem, None
     while True:
         if run.axes:
             status = method.search(replace(run, tolerance=run.tolerance / _SAFETY), options)
-            if status is not Status.CONVERGED:
+            if status is not None and status is not Status.CONVERGED:
                 return status
         problem, axes = survey(replace(problem, anchor=problem.objective.best))
-        if earlier is not None and not _has_moved(earlier, problem):
+        if method is not simplex and sum(axis.kinked for axis in axes) > 1:
+            # On an oblique crease every axis rises, and so may every direction that the other
+            # methods try. Only a simplex can flatten itself to slide along it.
+            method, options = simplex, simplex.options(tol=options.tol)
+        elif earlier is not None and not problem.is_progress(earlier.start, problem.start):
             blurred = options.tol is not None and _is_blurred(problem, axes)
             return Status.PRECISION_LIMIT if blurred else Status.CONVERGED
         run, earlier = restart(problem, axes), problem
@@ -52,12 +62,6 @@ def _with_finite_start(problem: Problem) -> Problem:
         jump = problem.scale * (spread * problem.random.normal(size=problem.size))
         point = problem.evaluate(problem.box.fold(start + jump))
     return replace(problem, anchor=problem.objective.best)
-
-
-def _has_moved(earlier: Problem, later: Problem) -> bool:
-    before, after = earlier.start, later.start
-    gained = before.value - after.value > later.noise(after.value)
-    return gained and not later.is_negligible(after.x - before.x, after.x)
 
 
 def _is_blurred(problem: Problem, axes: list[Axis]) -> bool:

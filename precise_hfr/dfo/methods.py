@@ -12,10 +12,13 @@ from precise_hfr.limits import excerpt
 
 
 class Method(NamedTuple):
-    """A search, and the class of its options."""
+    """A search, and the class of its options.
+
+    A search returns why it ended or, if `confirm` is set, None to ask for a survey and a restart.
+    """
 
     name: str
-    search: Callable[[Problem, Any], Status]
+    search: Callable[[Problem, Any], Status | None]
     options: type[Options]
 
 

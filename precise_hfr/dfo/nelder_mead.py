@@ -20,6 +20,10 @@ from precise_hfr.dfo.result import Status
 # Best vertex first.
 Simplex: TypeAlias = list[Point]
 
+# Mirroring flattens a simplex that presses against a bound. After this many mirrored steps per
+# vertex, it pays to find the active bounds and go on without those variables.
+_PATIENCE_AT_BOUNDS = 5
+
 
 @dataclass(frozen=True, kw_only=True)
 class NelderMeadOptions(Options):
@@ -47,19 +51,23 @@ class NelderMeadOptions(Options):
     restart_jitter: float = real(0.05, 0, 0.5)
 
 
-def search(problem: Problem, options: NelderMeadOptions) -> Status:
+def search(problem: Problem, options: NelderMeadOptions) -> Status | None:
     """Move the simplex until it is small, or its values are level."""
     options = _with_coefficients(options, problem.size)
     simplex = _build(problem, problem.start, problem.scale * options.initial_step, jitter=0)
-    record, idle = simplex[0].value, 0
+    record, idle, mirrored = simplex[0].value, 0, 0
     while True:
-        simplex = _ranked(_step(problem, options, simplex))
+        simplex, left_box = _step(problem, options, simplex)
+        mirrored += left_box
         problem.end_iteration()
         best = simplex[0]
         if _is_small(problem, simplex):
             return Status.CONVERGED
         if simplex[-1].value - best.value < problem.accuracy:
             return Status.ACCURACY_REACHED
+        pressing = options.confirm and mirrored > _PATIENCE_AT_BOUNDS * len(simplex)
+        if pressing and problem.is_progress(problem.start, best):
+            return None
         idle += 1
         if record - best.value > max(problem.accuracy, problem.noise(record)):
             record, idle = best.value, 0
@@ -77,11 +85,23 @@ def _with_coefficients(options: NelderMeadOptions, size: int) -> NelderMeadOptio
     )
 
 
-def _step(problem: Problem, options: NelderMeadOptions, simplex: Simplex) -> Simplex:
+def _step(problem: Problem, options: NelderMeadOptions, simplex: Simplex) -> tuple[Simplex, bool]:
+    """The next simplex, and whether the reflection fell outside the box."""
+    centroid = np.sum([vertex.x for vertex in simplex[:-1]], axis=0) / problem.size
+    outward = (centroid - simplex[-1].x) * options.reflection
+    vertices = _new_vertices(problem, options, simplex, centroid, outward)
+    return _ranked(vertices), not problem.box.contains(centroid + outward)
+
+
+def _new_vertices(
+    problem: Problem,
+    options: NelderMeadOptions,
+    simplex: Simplex,
+    centroid: Vector,
+    outward: Vector,
+) -> list[Point]:
     *others, worst = simplex
     best = others[0]
-    centroid = np.sum([vertex.x for vertex in others], axis=0) / len(others)
-    outward = (centroid - worst.x) * options.reflection
 
     def trial(coefficient: Any) -> Point:
         return problem.evaluate(problem.box.fold(centroid + outward * coefficient))

@@ -80,8 +80,8 @@ class Options:
         The first step, in those units.
     """
 
-    tol: Number | None = threshold()
-    f_tolerance: Number | None = threshold()
+    tol: Number | None = threshold()  # noqa: RUF009
+    f_tolerance: Number | None = threshold()  # noqa: RUF009
     max_evaluations: int | None = count(None, 1)
     max_iterations: int | None = count(None, 1)
     confirm: bool = choice(True, False)

@@ -20,6 +20,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "expansion": 2.0,
         "contraction": 0.5,
         "shrink": 0.25,
+        "initial_step": 0.4,  # ours
     },
     "pattern": {
         "adapt": False,

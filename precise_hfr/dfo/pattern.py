@@ -30,7 +30,7 @@ class PatternOptions(Options):
     Attributes
     ----------
     pattern
-        "compass" polls ±eᵢ, and "star" also the diagonals (eᵢ ± eⱼ)/√2. "coordinate" polls only
+        "compass" polls ±eᵢ, and "star" also the diagonals (±eᵢ ± eⱼ)/√2. "coordinate" polls only
         +eᵢ, so it can only move upward.
     adapt
         Whether the pattern turns and stretches to follow a valley.
@@ -110,10 +110,8 @@ def poll_directions(pattern: str, size: int) -> Floats:
     if pattern == "coordinate":
         return axes
     pairs = combinations(axes, 2) if pattern == "star" else ()
-    diagonals = [
-        (later + sign * earlier) / np.sqrt(2) for earlier, later in pairs for sign in (1, -1)
-    ]
-    return np.array([*axes, *-axes, *diagonals])
+    half = np.array([*axes, *((a + sign * b) / np.sqrt(2) for a, b in pairs for sign in (1, -1))])
+    return np.vstack([half, -half])
 
 
 def _descend(
@@ -143,7 +141,7 @@ def _descend(
         problem.end_iteration()
         if problem.is_negligible(problem.scale * step * frame.reach(), point.x):
             return point, Status.CONVERGED
-        if status := _verdict(problem, options, list(values), streak):
+        if (status := _verdict(problem, options, list(values), streak)) is not None:
             return point, status
 
 

@@ -44,7 +44,7 @@ class PowellOptions(Options):
     line_tolerance: float = real(0.1, 0, 1)
     discard: str = choice("largest", "oldest")
     renew_cycles: int = count(2, 1)
-    early_stop_gain: Number | None = threshold()
+    early_stop_gain: Number | None = threshold()  # noqa: RUF009
     early_stop_cycles: int = count(3, 1)
 
 

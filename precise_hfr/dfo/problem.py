@@ -73,6 +73,11 @@ class Problem:
         """Whether a step from x is within the resolution in every variable."""
         return all(abs(step) <= self.resolution(x))
 
+    def is_progress(self, before: Point, after: Point) -> bool:
+        """Whether a move is longer than the resolution and gains more than rounding could."""
+        gained = before.value - after.value > self.noise(after.value)
+        return gained and not self.is_negligible(after.x - before.x, after.x)
+
     def noise(self, value: Scalar) -> Scalar:
         """How much of a change in `value` may be rounding."""
         return abs(value) * self.epsilon * _VALUE_ULPS

@@ -5,6 +5,7 @@ when its steps are far too short for one variable. The survey walks down any axi
 falls, and measures the scales and the active bounds that a restart should use.
 """
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,18 +19,22 @@ _RUNG = 10
 _REACH = 1e14
 # A restart begins with steps this much longer than those that just show a rise.
 _RESTART_MARGIN = 1000
+# One rung further out, a V rises 10 times as much and a parabola 100 times.
+_KINK_RATIO = 30
 
 
 class Axis(NamedTuple):
     """What was seen along one axis.
 
     `length` is the distance moved, or else the shortest step that shows a rise; None if the
-    function is level. `pinned` is whether the variable is held against a bound.
+    function is level. `pinned` is whether the variable is held against a bound, and `kinked`
+    whether the function rises from the point like a V, or fails next to it.
     """
 
     length: Scalar | None
-    moved: bool
-    pinned: bool
+    moved: bool = False
+    pinned: bool = False
+    kinked: bool = False
 
 
 def survey(problem: Problem) -> tuple[Problem, list[Axis]]:
@@ -69,6 +74,9 @@ def _walk(problem: Problem, start: Point, index: int) -> tuple[Point, Axis]:
         x[index] = min(max(here + step, bounds[0]), bounds[1])
         return start if x[index] == here else problem.evaluate(x)
 
+    def rise(up: Point, down: Point) -> Scalar:
+        return (up.value - start.value) + (down.value - start.value)
+
     step = problem.resolution(start.x)[index] * _RUNG
     reach = min(max(abs(here), problem.scale[index], 1) * _REACH, (bounds[1] - bounds[0]) * _RUNG)
     while step < reach:
@@ -81,9 +89,16 @@ def _walk(problem: Problem, start: Point, index: int) -> tuple[Point, Axis]:
                 if (farther := shifted(step)).value >= best.value:
                     break
                 best = farther
-            return best, Axis(abs(best.x[index] - here), True, best.x[index] in bounds)
+            return best, Axis(abs(best.x[index] - here), moved=True, pinned=best.x[index] in bounds)
         level = [side for side in (up, down) if side.value <= start.value + noise]
-        if len(level) < 2 and all(side.x[index] in bounds for side in level):
-            return start, Axis(step, False, bool(level))
+        if not level:
+            near = rise(up, down)
+            smooth = (
+                near < math.inf
+                and rise(*map(shifted, (step * _RUNG, -step * _RUNG))) > near * _KINK_RATIO
+            )
+            return start, Axis(step, kinked=not smooth)
+        if len(level) == 1 and level[0].x[index] in bounds:
+            return start, Axis(step, pinned=True)
         step *= _RUNG
-    return start, Axis(None, False, False)
+    return start, Axis(None)

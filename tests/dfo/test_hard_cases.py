@@ -116,6 +116,17 @@ def test_kinks_in_two_variables(method):
     assert error(found, [1, -2]) < 1e-10
 
 
+@pytest.mark.parametrize(
+    "crease",
+    [lambda x: 5 * abs(x[0] - x[1]) + (x[0] + x[1] - 2) ** 2, lambda x: max(abs(x - 1))],
+    ids=["valley", "max norm"],
+)
+def test_a_crease_along_which_no_axis_falls(method, crease):
+    found = minimize(crease, [3, 3], method=method, number_type="float")
+    assert found.success
+    assert error(found, [1, 1]) < 1e-7
+
+
 @pytest.mark.parametrize("number_type", ["mpfr", "float"])
 @pytest.mark.parametrize(
     ("start", "bounds"),
