@@ -17,7 +17,7 @@ from flint import arb, arb_mat, arb_poly, fmpq
 from precise_hfr.basis import LaguerreBasis
 from precise_hfr.integrals.pairs import Pair, pair_indices, rational
 from precise_hfr.integrals.repulsion import Space, Vector
-from precise_hfr.integrals.two_electron import halves
+from precise_hfr.integrals.two_electron import lower_half
 
 
 class LaguerreRepulsion:
@@ -98,7 +98,7 @@ def _half_table(least: fmpq, exponent: fmpq, length: int) -> list[Vector]:
     sources = [Pair(2 * least, 2 * exponent).integral]
     for i in range(1, 2 * length):
         sources.append(sources[-1] * ((2 * least + i) / (2 * exponent)))
-    starts = halves(Pair(least + length - 1, exponent), Pair(least, exponent), 0)[0]
+    starts = [lower_half(Pair(least + length - 1, exponent), Pair(least, exponent), 0)]
     for i in range(length - 2, -1, -1):
         starts.append((alpha * starts[-1] + sources[i]) / (powers[i] + 1))
     slopes = [power / alpha for power in powers]

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations_with_replacement, product
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from flint import arb, fmpq
+from flint import arb, arb_poly, fmpq
 
 Primitive: TypeAlias = tuple[fmpq, fmpq]  # n and ζ
 
@@ -29,8 +29,8 @@ class Pair:
         self.exact_a, self.exact_alpha = a, alpha
         self.a, self.alpha = arb(a), arb(alpha)
         self.whole_a = int(a.p) if a.q == 1 else 0
-        # What the two-electron integrals derive from this pair alone.
-        self.tables: dict[Any, Any] = {}
+        # The polynomials of the two-electron integrals, by order and the other pair's a.
+        self.finite_sums: dict[tuple[int, int], arb_poly] = {}
 
     @cached_property
     def integral(self) -> arb:

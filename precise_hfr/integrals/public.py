@@ -15,7 +15,7 @@ from precise_hfr.basis.slater import angular_momentum, as_function
 from precise_hfr.errors import InputError
 from precise_hfr.integrals.one_electron import core_matrices, norms
 from precise_hfr.integrals.pairs import Pair, as_primitives, make_pairs, rational
-from precise_hfr.integrals.two_electron import halves, slater_matrices
+from precise_hfr.integrals.two_electron import lower_half, slater_matrices
 from precise_hfr.limits import MAX_MULTIPOLE, MAX_N, MAX_ZETA, MIN_ZETA, whole_number
 
 
@@ -89,7 +89,7 @@ def hyper_radial(order: int, a: Number, b: Number, x: Number, *, dps: int | None
 
     def compute() -> list[arb]:
         first, second = Pair(rational(a), rational(x)), Pair(rational(b), rational(1 - x))
-        lower = halves(first, second, order)[0][order]
+        lower = lower_half(first, second, order)
         return [lower * (first.a + order + 1) / (first.a + second.a + 1).gamma()]
 
     return evaluate_to_digits(compute, dps)[0]

@@ -19,7 +19,7 @@ from math import factorial
 from flint import arb, arb_mat, arb_poly
 
 from precise_hfr.integrals.pairs import Pair
-from precise_hfr.integrals.seed import seed
+from precise_hfr.integrals.seeds import seeds
 
 
 def slater_matrices(
@@ -27,40 +27,73 @@ def slater_matrices(
 ) -> dict[int, arb_mat]:
     """Rᴸ between every row and every column, for each L of `orders`."""
     matrices = {order: arb_mat(len(rows), len(columns)) for order in orders}
-    symmetric, top, one = rows is columns, max(orders), arb(1)
+    _fill_from_finite_sums(matrices, rows, columns)
+    if any(pair.whole_a <= max(orders) for pair in (*rows, *columns)):
+        _fill_from_seeds(matrices, rows, columns)
+    return matrices
+
+
+def lower_half(first: Pair, second: Pair, order: int) -> arb:
+    """A_L for one quartet."""
+    if in_order := first.exact_alpha <= second.exact_alpha:
+        inner, outer = first, second
+    else:
+        inner, outer = second, first
+    ((_, _, seed),) = seeds([inner], [outer], order)
+    return _halves(inner, outer, order, seed)[0 if in_order else 1][order]
+
+
+def _fill_from_finite_sums(
+    matrices: dict[int, arb_mat], rows: Sequence[Pair], columns: Sequence[Pair]
+) -> None:
+    symmetric, top, one = rows is columns, max(matrices), arb(1)
     for i, row in enumerate(rows):
-        whole = []
-        for j, column in enumerate(columns[: i + 1] if symmetric else columns):
-            if row.whole_a > top and column.whole_a > top:
-                whole.append((j, column, one / (row.alpha + column.alpha)))
-                continue
-            lower, upper = halves(row, column, top)
-            for order, matrix in matrices.items():
-                matrix[i, j] = value = lower[order] + upper[order]
-                if symmetric:
-                    matrix[j, i] = value
+        if row.whole_a <= top:
+            continue
+        whole = [
+            (j, column, one / (row.alpha + column.alpha))
+            for j, column in enumerate(columns[: i + 1] if symmetric else columns)
+            if column.whole_a > top
+        ]
         for order, matrix in matrices.items():
             key = order, row.whole_a
             for j, column, w in whole:
-                lower = column.tables.get(key) or _finite_sum(column, *key)
-                upper = row.tables.get((order, column.whole_a))
+                lower = column.finite_sums.get(key) or _finite_sum(column, *key)
+                upper = row.finite_sums.get((order, column.whole_a))
                 upper = upper or _finite_sum(row, order, column.whole_a)
                 matrix[i, j] = value = lower(w) + upper(w)
                 if symmetric:
                     matrix[j, i] = value
-    return matrices
 
 
-def halves(first: Pair, second: Pair, top: int) -> tuple[list[arb], list[arb]]:
-    """A_L and B_L for L = 0 to `top`."""
-    if first.exact_alpha > second.exact_alpha:
-        upper, lower = halves(second, first, top)
-        return lower, upper
+def _fill_from_seeds(
+    matrices: dict[int, arb_mat], rows: Sequence[Pair], columns: Sequence[Pair]
+) -> None:
+    symmetric, top = rows is columns, max(matrices)
+    sides = [(rows, columns, seeds(rows, columns, top), False)]
+    if not symmetric:
+        sides.append((columns, rows, seeds(columns, rows, top, ties=False), True))
+    for inners, outers, quartets, transposed in sides:
+        for i, j, seed in quartets:
+            inner, outer = inners[i], outers[j]
+            if inner.whole_a > top and outer.whole_a > top:
+                continue
+            lower, upper = _halves(inner, outer, top, seed)
+            for order, matrix in matrices.items():
+                value = lower[order] + upper[order]
+                if not transposed:
+                    matrix[i, j] = value
+                if transposed or symmetric:
+                    matrix[j, i] = value
+
+
+def _halves(first: Pair, second: Pair, top: int, seed: arb) -> tuple[list[arb], list[arb]]:
+    """A_L and B_L for L = 0 to `top`, for α ≤ β."""
     a, alpha, b, beta = first.a, first.alpha, second.a, second.alpha
     power = a + b
     source = (power + 1).gamma() / (alpha + beta) ** power
 
-    lower = [source * seed(first, second, top) / beta]
+    lower = [source * seed / beta]
     for order in range(top, 0, -1):
         lower.append((source + alpha * (b - order) * lower[-1]) / (beta * (a + order)))
     lower.reverse()
@@ -81,7 +114,7 @@ def _finite_sum(outer: Pair, order: int, a: int) -> arb_poly:
     terms = [term]
     for k in range(1, q):
         terms.append(term := term * outer.alpha * (p - 1 + k) / k)
-    outer.tables[order, a] = polynomial = arb_poly(terms).left_shift(p)
+    outer.finite_sums[order, a] = polynomial = arb_poly(terms).left_shift(p)
     return polynomial
 
 

@@ -1,0 +1,36 @@
+"""One 50-digit energy beside plain mpmath: python -m benchmarks.energy
+
+Every call starts cold, from the basis as text, with no orbitals and no integrals. Ours is the
+whole of `solve`, with 50-digit orbitals and the proved bound; the baseline gives the energy
+alone. The two take turns, and each keeps its best time.
+"""
+
+import precise_hfr as hfr
+from benchmarks import baseline
+from benchmarks.common import EIGHT_BE, KOGA_NE, MINIMAL_BE, NONINTEGER_BE, timed
+
+CASES = [
+    ("Be, minimal", "Be", 4, [2], MINIMAL_BE, 40),
+    ("Be, eight functions", "Be", 4, [2], EIGHT_BE, 5),
+    ("Be, eight non-integer", "Be", 4, [2], NONINTEGER_BE, 5),
+    ("Ne, Koga's basis", "Ne", 10, [2, 1], KOGA_NE, 3),
+]
+
+
+def main() -> None:
+    print(f"{'':<22}{'mpmath/ms':>11}{'ours/ms':>10}{'ratio':>8}{'digits agreeing':>17}")
+    for name, atom, charge, shells, basis, rounds in CASES:
+        theirs, ours = [], []
+        for _ in range(rounds):
+            reference, seconds = timed(baseline.energy, charge, shells, basis)
+            theirs.append(seconds)
+            for _ in range(3):
+                result, seconds = timed(hfr.solve, atom, basis, dps=50)
+                ours.append(seconds)
+        digits = hfr.agreeing_digits(result.energy, reference)
+        slow, fast = 1000 * min(theirs), 1000 * min(ours)
+        print(f"{name:<22}{slow:>11.1f}{fast:>10.2f}{slow / fast:>8.1f}{digits:>17.0f}")
+
+
+if __name__ == "__main__":
+    main()
