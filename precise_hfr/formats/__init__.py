@@ -1,5 +1,24 @@
 """Reading and writing files."""
 
+from precise_hfr.formats.exports import orbital_table, result_table, to_latex
+from precise_hfr.formats.loading import load, read_basis
+from precise_hfr.formats.published import PublishedWaveFunction
+from precise_hfr.formats.reporting import report
+from precise_hfr.formats.saved import save
 from precise_hfr.formats.table import Real, Table, check_table_path
+from precise_hfr.formats.text import read_text
 
-__all__ = ["Real", "Table", "check_table_path"]
+__all__ = [
+    "PublishedWaveFunction",
+    "Real",
+    "Table",
+    "check_table_path",
+    "load",
+    "orbital_table",
+    "read_basis",
+    "read_text",
+    "report",
+    "result_table",
+    "save",
+    "to_latex",
+]

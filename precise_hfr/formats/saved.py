@@ -1,0 +1,187 @@
+"""Saved results: the keys of `report` for scripts, and under `exact` every bit of every field."""
+
+import json
+import warnings
+import zlib
+from typing import Any
+
+from precise_hfr.arithmetic import format_exact, to_fraction
+from precise_hfr.atoms import Atom
+from precise_hfr.basis import parse_basis
+from precise_hfr.dfo import Evaluation
+from precise_hfr.errors import InputError
+from precise_hfr.formats.lossless import (
+    EXTENDED_REAL,
+    FLAG,
+    REAL,
+    TEXT,
+    by_name,
+    notation,
+    optional,
+    pair,
+    record,
+    sequence,
+    whole,
+)
+from precise_hfr.formats.reporting import report
+from precise_hfr.formats.text import naming
+from precise_hfr.limits import MAX_FILE_BYTES, MAX_WORKING_DPS, excerpt, whole_number
+from precise_hfr.runtime.files import PathLike, write_atomically
+from precise_hfr.scf import Result
+from precise_hfr.variational import LimitResult, OptimizedResult
+from precise_hfr.variational.limit import LimitStep
+from precise_hfr.variational.multistart import LocalMinimum
+
+FORMAT = "precise-hfr result"
+VERSION = 1
+
+# The fields of version 1 are spelt out, so that a change to a class cannot change the format.
+_COUNT, _DIGITS, _DPS = whole(), whole(0, MAX_WORKING_DPS), whole(1, MAX_WORKING_DPS)
+_BASIS = notation(str, parse_basis)
+_MERGED = sequence(pair(_COUNT, _COUNT))
+_RESULT = {
+    "atom": record(Atom, {"name": TEXT, "configuration": TEXT, "term": TEXT}),
+    "basis": _BASIS,
+    "dps": _DPS,
+    "digits": _DIGITS,
+    "working_dps": _COUNT,
+    "iterations": _COUNT,
+    "energy": REAL,
+    "upper_bound": REAL,
+    "kinetic_energy": REAL,
+    "potential_energy": REAL,
+    "virial_ratio": REAL,
+    "orbital_energies": by_name(REAL),
+    "coefficients": by_name(sequence(REAL)),
+}
+_EVALUATION = {"nfev": _COUNT, "x": sequence(REAL), "fun": EXTENDED_REAL, "dps": _DIGITS}
+_MINIMUM = {"energy": REAL, "basis": _BASIS, "count": _COUNT, "converged": FLAG, "merged": _MERGED}
+_SEARCH = {
+    "method": TEXT,
+    "success": FLAG,
+    "message": TEXT,
+    "parameters": by_name(REAL),
+    "parameter_digits": optional(_DIGITS),
+    "nfev": _COUNT,
+    "gradient_norm": REAL,
+    "active_bounds": sequence(TEXT),
+    "is_minimum": optional(FLAG),
+    "merged": _MERGED,
+    "minima": sequence(record(LocalMinimum, _MINIMUM)),
+    "history": sequence(record(Evaluation, _EVALUATION)),
+}
+_STEP = {
+    "size": _COUNT,
+    "zeta": notation(format_exact, to_fraction),
+    "energy": REAL,
+    "change": optional(REAL),
+    "dps": _DPS,
+}
+_LIMIT = {
+    "requested_digits": _DPS,
+    "error_estimate": REAL,
+    "table": sequence(record(LimitStep, _STEP)),
+}
+_KINDS = {OptimizedResult: "optimized", LimitResult: "limit", Result: "energy"}
+_CODECS = {
+    "optimized": record(OptimizedResult, _RESULT | _SEARCH),
+    "limit": record(LimitResult, _RESULT | _LIMIT),
+    "energy": record(Result, _RESULT),
+}
+# An edit of these would look as if it changed what `load` gives.
+_REPEATED_KEYS = ("atom", "configuration", "term", "basis", "dps", "energy")
+
+
+def save(result: Result, path: PathLike) -> None:
+    """Write `result` as JSON, atomically. `load` gives it back, equal in every bit."""
+    kind = next((name for cls, name in _KINDS.items() if isinstance(result, cls)), None)
+    if kind is None:
+        raise InputError(f"only a result can be saved, not {excerpt(result)}")
+    exact = _CODECS[kind].write(result)
+    document = {"format": FORMAT, "version": VERSION, "kind": kind, **report(result)}
+    text = json.dumps(document | {"checksum": checksum(exact), "exact": exact}, indent=1) + "\n"
+    write_atomically(path, text)
+    if len(text) > MAX_FILE_BYTES:
+        warnings.warn(f"{path} is saved, but too large for load: shorten its history", stacklevel=2)
+
+
+def checksum(exact: Any) -> str:
+    """Of the values, whatever their layout."""
+    return f"crc32 {zlib.crc32(json.dumps(exact, sort_keys=True).encode()):08x}"
+
+
+def is_json(text: str) -> bool:
+    return text.lstrip().startswith("{") or f'"{FORMAT}"' in text
+
+
+def parse_saved(text: str) -> Result:
+    try:
+        return _restore(_parse_json(text))
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply to be a saved result") from None
+
+
+def _parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, parse_float=_parse_float, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        ended = not text[error.pos :].strip() or not text.rstrip().endswith("}")
+        cause = "the file is cut short" if ended else "this is not valid JSON"
+        raise InputError(f"line {error.lineno}: {cause} ({error.msg.lower()})") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("the JSON holds a whole number of thousands of digits") from None
+
+
+def _parse_float(text: str) -> float:
+    """Some tools write 50 back as 50.0."""
+    number = float(text)
+    return int(number) if number.is_integer() else number
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if found.setdefault(key, value) != value:
+            raise InputError(f"the key {excerpt(key)} occurs twice, with different values")
+    return found
+
+
+def _restore(document: Any) -> Result:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(
+            f'this JSON is not a saved result, which has "format": "{FORMAT}"; '
+            "write one with --output or save()"
+        )
+    version = whole_number(document.get("version"), "the format version", 1)
+    if version > VERSION:
+        raise InputError(
+            f"the file has format version {excerpt(version)}, and this precise-hfr reads up to "
+            f"version {VERSION}: upgrade it"
+        )
+    with naming("the saved result is damaged"):
+        if document.get("kind") not in _KINDS.values():
+            raise InputError(f"unknown kind {excerpt(document.get('kind'))}")
+        result = _CODECS[document["kind"]].read(document.get("exact"))
+        _check_orbitals(result)
+        if document.get("checksum") != checksum(document["exact"]):
+            raise InputError("its numbers do not match their checksum")
+        _check_repeated_keys(document, result)
+    return result
+
+
+def _check_orbitals(result: Result) -> None:
+    sizes = {shell.label: result.basis.size(shell.l) for shell in result.atom.subshells}
+    found = {label: len(vector) for label, vector in result.coefficients.items()}
+    if found != sizes or result.orbital_energies.keys() != sizes.keys() or 0 in sizes.values():
+        raise InputError(f"its orbitals do not fit its basis and the state {result.atom}")
+
+
+def _check_repeated_keys(document: dict[str, Any], result: Result) -> None:
+    expected = report(result)
+    for key in _REPEATED_KEYS:
+        if document.get(key, expected[key]) != expected[key]:
+            raise InputError(
+                f"{key} is {excerpt(document[key])}, but was saved as {excerpt(expected[key])}"
+            )

@@ -1,0 +1,92 @@
+"""From a path to text: the one place that decodes input."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from precise_hfr.errors import InputError
+from precise_hfr.limits import MAX_FILE_BYTES, excerpt
+from precise_hfr.runtime.files import PathLike
+
+# The mark of UTF-32-LE begins with that of UTF-16-LE, so it is tried first.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_SAMPLE_BYTES = 4096
+
+
+def read_text(path: PathLike) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or a legacy code page, with \\n for line ends.
+
+    Legacy code pages agree on ASCII, which holds every number and keyword, and are all read as
+    Windows-1252.
+    """
+    data = _read_bytes(path)
+    with naming(path):
+        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+            raise InputError("this is a spreadsheet or an archive: save it as text or CSV")
+        # DOS programs end a file with Ctrl-Z.
+        text = re.sub(r"\r\r\n|\r\n?", "\n", _decode(data)).lstrip("\ufeff").removesuffix("\x1a")
+        if (place := text.find("\0")) >= 0:
+            line = text.count("\n", 0, place) + 1
+            raise InputError(f"line {line}: a zero byte; the file is damaged, or is not text")
+    return text
+
+
+@contextmanager
+def naming(place: PathLike) -> Iterator[None]:
+    """Put `place`, such as a file or a line, in front of the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{os.fspath(place)}: {error}") from None
+
+
+def _read_bytes(path: PathLike) -> bytes:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a path is needed, not {excerpt(path)}")
+    if os.path.isdir(path):
+        raise InputError(f"cannot read {path}: it is a folder")
+    try:
+        with open(path, "rb") as stream:
+            size = os.fstat(stream.fileno()).st_size
+            # A pipe has no size beforehand.
+            data = stream.read(MAX_FILE_BYTES + 1) if size <= MAX_FILE_BYTES else b""
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except ValueError:
+        raise InputError(f"cannot read {excerpt(path)}: it is not a valid path") from None
+    if max(size, len(data)) > MAX_FILE_BYTES:
+        raise InputError(f"cannot read {path}: a file is limited to {MAX_FILE_BYTES >> 20} MiB")
+    return data
+
+
+def _decode(data: bytes) -> str:
+    if encoding := _wide_encoding(data):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError as error:
+            line = data[: error.start].decode(encoding).count("\n") + 1
+            raise InputError(
+                f"line {line}: not valid {encoding.upper()}; the file is cut short or damaged"
+            ) from None
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, by its mark or by the zero bytes that it pads ASCII with."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    columns = (data[i:_SAMPLE_BYTES:4] for i in range(4))
+    pattern = "".join("0" if 2 * column.count(0) > len(column) else "x" for column in columns)
+    by_pattern = {"x000": "32-le", "000x": "32-be", "x0x0": "16-le", "0x0x": "16-be"}
+    return f"utf-{by_pattern[pattern]}" if pattern in by_pattern else None
