@@ -166,11 +166,12 @@ def costs(case: Case, solvers: dict[str, Solver]) -> dict[str, float]:
 
 def report(cases: list[Case]) -> dict[str, Array]:
     """Print the cost of each case and the profile, and return each solver's costs."""
-    print(f"\n{'evaluations / (n + 1)':28}", *(f"{name[-11:]:>11}" for name in SOLVERS))
+    print(f"\n{'evaluations / (n + 1)':28}", *(f"{name:>11}" for name in SOLVERS))
     rows = []
     for case in cases:
         rows.append(costs(case, SOLVERS))
-        print(f"{case.name:28}", *(f"{cost:11.0f}" for cost in rows[-1].values()), flush=True)
+        cells = (f"{cost:{max(11, len(name))}.0f}" for name, cost in rows[-1].items())
+        print(f"{case.name:28}", *cells, flush=True)
     columns = {name: np.array([row[name] for row in rows]) for name in SOLVERS}
     print(f"\n{f'solved, of {len(cases)}, within':28}", *(f"{k:5}" for k in CHECKPOINTS))
     for name, column in columns.items():

@@ -1,16 +1,18 @@
 """Number types that one piece of code can run on: mpf, arb midpoints, mpfr and float.
 
 Code written for a `Scalar` may use + − × ÷, `abs`, comparisons, `int` and `float`, and may mix
-scalars with Python ints and floats. Everything else goes through its `NumberType`.
+scalars with Python ints and floats. Everything else goes through its `NumberType`. Beware that
+`int` rounds an mpfr to nearest, and the others toward zero.
 """
 
 import math
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import gmpy2
-from flint import arb, arf
+from flint import arb
 from mpmath import mp, mpf
 
 from precise_hfr.arithmetic.convert import Number, to_arb, to_fraction, to_mpf, to_mpfr
@@ -71,6 +73,51 @@ def is_finite_real(value: Any) -> bool:
     return not value.imag and bool(abs(value.real) < math.inf)
 
 
+def _arithmetic(operation: Callable[[Any, Any], arb]) -> Callable[..., "Midpoint"]:
+    return lambda self, other: Midpoint(operation(self.ball, getattr(other, "ball", other)))
+
+
+def _comparison(operation: Callable[[Any, Any], bool]) -> Callable[..., bool]:
+    return lambda self, other: operation(self.ball, getattr(other, "ball", other))
+
+
+class Midpoint:
+    """An arb whose radius is dropped after every operation, so that any two can be ordered."""
+
+    __slots__ = ("ball",)
+
+    def __init__(self, value: arb | float) -> None:
+        self.ball = arb(value).mid()
+
+    __add__ = __radd__ = _arithmetic(operator.add)
+    __mul__ = __rmul__ = _arithmetic(operator.mul)
+    __sub__ = _arithmetic(operator.sub)
+    __rsub__ = _arithmetic(lambda a, b: b - a)
+    # Arb makes ∞ / x indeterminate, where ∞ · (1/x) keeps its sign.
+    __truediv__ = _arithmetic(lambda a, b: a / b if a.is_finite() else a * (1 / arb(b)).mid())
+    __rtruediv__ = _arithmetic(lambda a, b: b / a)
+    __eq__ = _comparison(operator.eq)
+    __lt__ = _comparison(operator.lt)
+    __le__ = _comparison(operator.le)
+    __gt__ = _comparison(operator.gt)
+    __ge__ = _comparison(operator.ge)
+
+    def __neg__(self) -> "Midpoint":
+        return Midpoint(-self.ball)
+
+    def __abs__(self) -> "Midpoint":
+        return Midpoint(abs(self.ball))
+
+    def __bool__(self) -> bool:
+        return not self.ball.is_zero()
+
+    def __float__(self) -> float:
+        return float(self.ball)
+
+    def __int__(self) -> int:
+        return int(to_fraction(self.ball))
+
+
 def _unchanged(value: Scalar) -> Scalar:
     return value
 
@@ -80,12 +127,8 @@ def _to_mpf(value: Number, name: str) -> mpf:
     return value if isinstance(value, mpf) and mp.isfinite(value) else to_mpf(value, name)
 
 
-def _to_midpoint(value: Number, name: str) -> arf:
-    # An arf is an arb without its radius: unlike overlapping balls, any two can be ordered.
-    middle = to_arb(value, name).mid()
-    if not middle.is_finite():
-        raise InputError(f"{name} must be a finite real number, not {excerpt(value)}")
-    return arf(middle.man_exp())
+def _to_midpoint(value: Number, name: str) -> Midpoint:
+    return Midpoint(to_arb(_to_mpf(value, name)))
 
 
 def _to_float(value: Number, name: str) -> float:
@@ -101,7 +144,7 @@ NUMBER_TYPES = {
     kind.name: kind
     for kind in (
         NumberType("mpf", _to_mpf, mpf, _unchanged, _unchanged),
-        NumberType("arb", _to_midpoint, arf, arb, lambda value: to_mpf(arb(value))),
+        NumberType("arb", _to_midpoint, Midpoint, lambda x: x.ball, lambda x: to_mpf(x.ball)),
         NumberType("mpfr", to_mpfr, gmpy2.mpfr, _unchanged, to_mpf),
         NumberType("float", _to_float, float, _unchanged, _unchanged),
     )

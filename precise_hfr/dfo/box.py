@@ -68,6 +68,8 @@ def _fold(value: Scalar, low: Scalar, high: Scalar) -> Scalar:
     excess, width = abs(value - near), high - low
     if excess > width:
         crossings = int(excess / width)
+        if width * crossings > excess:  # int() may round up
+            crossings -= 1
         excess -= width * crossings
         if crossings % 2:
             near, far = far, near

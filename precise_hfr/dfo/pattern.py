@@ -90,7 +90,8 @@ class _Cache:
         return self.points[key]
 
     def _key(self, x: Vector) -> tuple[int, ...]:
-        return tuple(int(cell + 0.5) for cell in x / self.grain)
+        # The offset keeps round numbers off the edges of cells, whichever way int() rounds.
+        return tuple(int(cell + 0.25) for cell in x / self.grain)
 
 
 def search(problem: Problem, options: PatternOptions) -> Status:

@@ -32,6 +32,14 @@ def test_neighbouring_numbers_are_ordered(kind):
         assert not above <= third
 
 
+@every_type
+def test_infinity_behaves_as_in_floats(kind):
+    infinity, third = kind.from_float(math.inf), kind.from_float(-1) / 3
+    assert infinity - third == infinity * 10 == abs(-infinity) == math.inf
+    assert float((infinity + third) / third) == -math.inf
+    assert (int(third * 7), bool(third), bool(third - third)) == (-2, True, False)
+
+
 @pytest.mark.parametrize(
     ("name", "expected"), [("mpf", mpf), ("ARB", arb), ("mpfr", gmpy2.mpfr), ("Float", float)]
 )

@@ -1,7 +1,6 @@
 """The steps of each method, against points worked out by hand."""
 
 import math
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -9,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import RBFInterpolator
 
+from precise_hfr.arithmetic.scalars import NUMBER_TYPES
 from precise_hfr.dfo import Status, minimize, paper_options, rosenbrock
 from precise_hfr.dfo.box import Box, vector
 from precise_hfr.dfo.frame import Frame
@@ -26,10 +26,11 @@ def first_coordinates(found):
     return [entry.x[0] for entry in found.history]
 
 
-@given(st.fractions(-50, 50))
-def test_folding_is_a_triangle_wave(value):
-    box = Box(vector([Fraction(1)]), vector([Fraction(4)]))
-    assert box.fold(vector([value]))[0] == 4 - abs((value - 1) % 6 - 3)
+@pytest.mark.parametrize("kind", NUMBER_TYPES.values(), ids=NUMBER_TYPES)
+def test_folding_is_a_triangle_wave(kind):
+    box = Box(vector([kind.from_float(1)]), vector([kind.from_float(4)]))
+    for value in np.arange(-20, 20, 0.25).tolist():
+        assert box.fold(vector([kind.from_float(value)]))[0] == 4 - abs((value - 1) % 6 - 3)
 
 
 def test_folding_at_one_bound():
