@@ -34,7 +34,7 @@ class Term(NamedTuple):
     L: int
 
     def __str__(self) -> str:
-        letter = _TERM_LETTERS[self.L] if self.L < len(_TERM_LETTERS) else f"[{self.L}]"
+        letter = _TERM_LETTERS[self.L] if len(_TERM_LETTERS) > self.L else f"[{self.L}]"
         return f"{self.multiplicity}{letter}"
 
 

@@ -9,6 +9,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from precise_hfr.arithmetic import Number, format_exact, to_fraction
 from precise_hfr.atoms import L_LETTERS
@@ -39,7 +40,7 @@ class LaguerreBasis:
 
     def __init__(
         self,
-        sizes: int | Sequence[int] | Mapping[str, int],
+        sizes: int | Sequence[int] | Mapping[Any, int],
         zeta: Number,
         nu: Number = 1,
         alpha: Number = 0,
@@ -90,9 +91,9 @@ def parse_laguerre(text: str) -> LaguerreBasis:
     return LaguerreBasis(sizes, found["zeta"], found.get("nu", 1), alpha)
 
 
-def _checked_sizes(sizes: int | Sequence[int] | Mapping[str, int]) -> tuple[int, ...]:
+def _checked_sizes(sizes: int | Sequence[int] | Mapping[Any, int]) -> tuple[int, ...]:
     if not isinstance(sizes, Mapping):
-        sizes = dict(enumerate(sizes if isinstance(sizes, Sequence) else [sizes]))  # type: ignore[arg-type]
+        sizes = dict(enumerate(sizes if isinstance(sizes, Sequence) else [sizes]))
     by_l = {
         angular_momentum(l): whole_number(
             size, "the number of functions", 0, MAX_LAGUERRE_FUNCTIONS

@@ -48,7 +48,9 @@ class Basis:
 
     functions: tuple[SlaterFunction, ...]
 
-    def __init__(self, functions: str | Iterable[SlaterFunction | tuple[Number, ...]]) -> None:
+    def __init__(
+        self, functions: str | Iterable[SlaterFunction | str | tuple[Number, ...]]
+    ) -> None:
         if isinstance(functions, str):
             functions = _split(functions)
         if not isinstance(functions, Iterable):

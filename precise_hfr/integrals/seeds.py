@@ -100,7 +100,7 @@ def _progression(start: arb, step: arb) -> Iterator[arb]:
     return accumulate(repeat(step), initial=start)
 
 
-def _slab(factors: list[Iterator[arb]], length: int) -> arb_mat:
+def _slab(factors: Sequence[Iterator[arb]], length: int) -> arb_mat:
     slab = arb_mat(len(factors), length)
     for row, terms in enumerate(factors):
         for column, term in enumerate(islice(terms, length)):

@@ -25,7 +25,7 @@ from precise_hfr.arithmetic.matrices import (
 from precise_hfr.basis import AnyBasis, Basis, LaguerreBasis
 from precise_hfr.errors import InputError
 from precise_hfr.integrals.grid import RadialGrid, laguerre_grid, slater_grid
-from precise_hfr.integrals.laguerre import LaguerreRepulsion, lambda_functions, laguerre_functions
+from precise_hfr.integrals.laguerre import LaguerreRepulsion, laguerre_functions, lambda_functions
 from precise_hfr.integrals.one_electron import CoreMatrices, core_matrices, norms
 from precise_hfr.integrals.pairs import as_primitives, rational
 from precise_hfr.integrals.repulsion import SlaterRepulsion
@@ -107,7 +107,7 @@ class SlaterSpace(FunctionSpace):
         for l, (overlap, kinetic, _) in self.core.items():
             # Diffuse functions first, so that huge kinetic energies stay out of the others.
             size = overlap.nrows()
-            order = sorted(range(size), key=lambda p: float(kinetic[p, p] / overlap[p, p]))  # noqa: B023
+            order = sorted(range(size), key=lambda p: float(kinetic[p, p] / overlap[p, p]))
             start = arb_mat(size, size)
             for column, p in enumerate(order):
                 start[p, column] = self._norms[l][p].mid()
@@ -216,7 +216,7 @@ def function_space(basis: AnyBasis, ls: Iterable[int]) -> FunctionSpace:
 def expected_loss(basis: AnyBasis) -> int:
     """A first guess at the bits that cancel; the radii have the last word."""
     if isinstance(basis, LaguerreBasis):
-        return math.ceil(4 * _laguerre_growth(basis))
+        return math.ceil(5.2 * _laguerre_growth(basis)) + 24
     return min(3 * len(basis), 28)
 
 

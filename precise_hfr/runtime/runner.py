@@ -7,7 +7,7 @@ processes and reach the journal without losing a digit.
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, as_completed
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypedDict
 
 from precise_hfr.errors import HFRError
 from precise_hfr.limits import MAX_WORKERS, whole_number
@@ -18,6 +18,20 @@ from precise_hfr.runtime.journal import Journal
 Case: TypeAlias = dict[str, Any]
 Task: TypeAlias = Callable[[Case], Any]
 Progress: TypeAlias = Callable[[int, int], object]  # cases done, cases in all
+
+
+class RunOptions(TypedDict, total=False):
+    """How cases are run.
+
+    `workers` is the number of local processes: every core by default, and with 1 none but this
+    one. A `concurrent.futures` `executor` takes their place. Finished cases are kept in the file
+    `checkpoint`, and are not run again. `progress(done, total)` is called as they finish.
+    """
+
+    workers: int | None
+    executor: Executor | None
+    checkpoint: PathLike | None
+    progress: Progress | None
 
 
 class Outcome(NamedTuple):
@@ -43,11 +57,7 @@ def run_cases(
     checkpoint: PathLike | None = None,
     progress: Progress | None = None,
 ) -> list[Outcome]:
-    """The outcome of `task` for each case, in order.
-
-    `executor` wins over `workers`, which defaults to every core; 1 runs in this process. Cases
-    that `checkpoint` holds are not run again. A case that fails does not stop the others.
-    """
+    """The outcome of `task` for each case, in order. One that fails does not stop the others."""
     if workers is not None:
         whole_number(workers, "workers", 1, MAX_WORKERS)
     journal = Journal(checkpoint)

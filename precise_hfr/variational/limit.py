@@ -137,9 +137,10 @@ def hf_limit(
         if callback is not None:
             callback(table[-1])
         planner.learn(result, settled=len(table) >= 3)
-        found = _known_digits(table)
-        if found >= digits or size == planner.most or (aim := planner.next(aim, digits)) is None:
+        following = planner.next(aim, digits)
+        if _known_digits(table) >= digits or size == planner.most or following is None:
             break
+        aim = following
     return LimitResult(
         **{**vars(result), "digits": min(digits, _known_digits(table))},
         requested_digits=digits,

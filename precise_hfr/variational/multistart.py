@@ -108,7 +108,7 @@ def _draw(parameter: Parameter, generator: random.Random) -> Fraction:
     lower, start, upper = (
         math.log(x - parameter.floor) for x in (parameter.lower, parameter.start, parameter.upper)
     )
-    if not parameter.boxed:
+    if None in parameter.box:
         start, spread = min(max(start, lower), upper), _SPREAD[parameter.kind]
         lower, upper = max(lower, start - spread), min(upper, start + spread)
     return parameter.floor + Fraction(math.exp(generator.uniform(lower, upper)))

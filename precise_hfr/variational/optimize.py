@@ -20,6 +20,7 @@ from precise_hfr.arithmetic import (
 from precise_hfr.atoms import Atom, as_atom, expression_of
 from precise_hfr.basis import BasisLike, as_basis
 from precise_hfr.dfo import METHODS, Evaluation
+from precise_hfr.dfo.options import Options
 from precise_hfr.errors import InputError
 from precise_hfr.integrals.spaces import refuse_if_too_large
 from precise_hfr.limits import MAX_CASES, excerpt, whole_number
@@ -102,7 +103,7 @@ def optimize_basis(
     guard: int | None = None,
     tol: Number | None = None,
     max_evaluations: int | None = None,
-    options: Mapping[str, Any] | None = None,
+    options: Options | Mapping[str, Any] | None = None,
     starts: int = 1,
     seed: int = 0,
     workers: int | None = None,
@@ -146,7 +147,7 @@ def optimize_basis(
     atom, dps = as_atom(atom), resolve_dps(dps)
     parametrization = parametrize(atom, as_basis(basis, atom), vary, fixed, bounds)
     refuse_if_too_large(parametrization.basis, expression_of(atom).blocks, bits_for(dps))
-    settings = _checked_settings(method, dps, tol, seed, options)
+    settings = checked_settings(method, dps, tol, seed, options)
     bits = fixed_bits(dps, guard)
     budget = math.inf if max_evaluations is None else whole_number(max_evaluations, "the budget", 1)
 
@@ -171,8 +172,12 @@ def optimize_basis(
     return _report(surface, found, settings, guard, minima, earlier)
 
 
-def _checked_settings(
-    method: str, dps: int, tol: Number | None, seed: int, options: Mapping[str, Any] | None
+def checked_settings(
+    method: str,
+    dps: int,
+    tol: Number | None,
+    seed: int,
+    options: Options | Mapping[str, Any] | None,
 ) -> Settings:
     name = method.lower() if isinstance(method, str) else method
     if name not in BASIS_METHODS:

@@ -34,7 +34,7 @@ class Parameter:
     lower: Fraction
     upper: Fraction
     floor: Fraction  # the value at which the basis stops making sense
-    boxed: bool = False  # whether the user gave both bounds
+    box: tuple[Fraction | None, Fraction | None] = (None, None)  # the bounds that the user gave
 
 
 @dataclass(frozen=True)
@@ -235,7 +235,7 @@ def _within(parameter: Parameter, pair: tuple[Number | None, Number | None]) -> 
     if any(bound is not None and bound <= parameter.floor for bound in (lower, upper)):
         cause = "n must stay above 1/2" if parameter.kind == "n" else "exponents must stay valid"
         raise InputError(f"the bounds of {name} must be above {float(parameter.floor):g}: {cause}")
-    boxed = lower is not None and upper is not None
+    box = lower, upper
     upper = parameter.upper if upper is None else min(upper, parameter.upper)
     lower = min(parameter.lower if lower is None else lower, upper)
-    return replace(parameter, lower=lower, upper=upper, boxed=boxed)
+    return replace(parameter, lower=lower, upper=upper, box=box)

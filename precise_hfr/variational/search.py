@@ -12,6 +12,7 @@ from mpmath import mpf
 from precise_hfr.arithmetic import Number, to_fraction, to_mpf
 from precise_hfr.basis import AnyBasis, Basis
 from precise_hfr.dfo import Status, minimize
+from precise_hfr.dfo.options import Options
 from precise_hfr.errors import ConvergenceError
 from precise_hfr.variational.parameters import Values
 from precise_hfr.variational.polish import polish
@@ -41,7 +42,7 @@ class Settings:
     dps: int
     tol: Number | None = None
     seed: int = 0
-    options: Mapping[str, Any] | None = None
+    options: Options | Mapping[str, Any] | None = None
 
 
 def search(surface: Surface, start: Values, settings: Settings, *, rough: bool = False) -> Found:
@@ -129,7 +130,7 @@ def _merged_parameters(surface: Surface, values: Values) -> tuple[int, int] | No
 
 
 def _derivative_free(surface: Surface, start: Values, settings: Settings) -> Found:
-    parametrization = surface.parametrization
+    parametrization, parameters = surface.parametrization, surface.parametrization.parameters
 
     def energy(x: list[mpf]) -> mpf | float:
         values = parametrization.clipped(map(to_fraction, x))
@@ -140,10 +141,7 @@ def _derivative_free(surface: Surface, start: Values, settings: Settings) -> Fou
         energy,
         start,
         method=settings.method,
-        bounds=[
-            (p.lower, p.upper if p.boxed or p.upper < 10**3 else None)
-            for p in parametrization.parameters
-        ],
+        bounds=[(p.lower, None if p.box[1] is None else p.upper) for p in parameters],
         tol=settings.tol,
         dps=settings.dps,
         seed=settings.seed,

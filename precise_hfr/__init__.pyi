@@ -1,0 +1,78 @@
+# The public interface. `__init__.py` reads this list, and type checkers read it too.
+
+from . import plots
+from .arithmetic import agreeing_digits, format_number, to_arb, to_fraction, to_mpf, to_mpfr
+from .arithmetic.eigen import eigh
+from .atoms import Atom
+from .basis import Basis, LaguerreBasis, SlaterFunction, minimal_basis
+from .dfo import Evaluation, OptimizeResult, Status, minimize, paper_options, scipy_method
+from .errors import ConvergenceError, HFRError, InputError, MissingExtraError, PrecisionError
+from .formats import PublishedWaveFunction, Table, load, orbital_table, read_basis, save, to_latex
+from .integrals import hyper_radial, one_electron_matrices, slater_integral
+from .scf import Result, overlap_condition, solve
+from .studies import (
+    Reproduction,
+    atom_sweep,
+    isoelectronic_sweep,
+    method_sweep,
+    noninteger_minimal_bases,
+    precision_sweep,
+    reproduce,
+    scan,
+)
+from .variational import Gradient, LimitResult, OptimizedResult, gradient, hf_limit, optimize_basis
+
+__version__: str
+__all__ = [
+    "Atom",
+    "Basis",
+    "ConvergenceError",
+    "Evaluation",
+    "Gradient",
+    "HFRError",
+    "InputError",
+    "LaguerreBasis",
+    "LimitResult",
+    "MissingExtraError",
+    "OptimizeResult",
+    "OptimizedResult",
+    "PrecisionError",
+    "PublishedWaveFunction",
+    "Reproduction",
+    "Result",
+    "SlaterFunction",
+    "Status",
+    "Table",
+    "agreeing_digits",
+    "atom_sweep",
+    "eigh",
+    "format_number",
+    "gradient",
+    "hf_limit",
+    "hyper_radial",
+    "isoelectronic_sweep",
+    "load",
+    "method_sweep",
+    "minimal_basis",
+    "minimize",
+    "noninteger_minimal_bases",
+    "one_electron_matrices",
+    "optimize_basis",
+    "orbital_table",
+    "overlap_condition",
+    "paper_options",
+    "plots",
+    "precision_sweep",
+    "read_basis",
+    "reproduce",
+    "save",
+    "scan",
+    "scipy_method",
+    "slater_integral",
+    "solve",
+    "to_arb",
+    "to_fraction",
+    "to_latex",
+    "to_mpf",
+    "to_mpfr",
+]

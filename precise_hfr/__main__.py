@@ -1,0 +1,3 @@
+from precise_hfr.cli import main
+
+main()

@@ -1,0 +1,116 @@
+"""The commands that give one result: energy, optimize and limit."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import precise_hfr as hfr
+from precise_hfr.cli import options
+
+
+def energy(
+    atom: options.AtomName = None,
+    basis: options.BasisText = None,
+    configuration: options.Configuration = None,
+    term: options.Term = None,
+    source: options.Source = None,
+    dps: options.Dps = None,
+    guard: options.Guard = None,
+    scf: Annotated[str, Option(help="newton, or the paper's fixed-point.")] = "newton",
+    as_json: options.Json = False,
+    output: options.Output = None,
+    latex: options.Latex = None,
+    orbitals: options.Orbitals = None,
+) -> None:
+    """Solve the SCF equations in a fixed basis."""
+    from precise_hfr.cli.display import Delivery, progress_bar
+    from precise_hfr.cli.problem import read_problem
+
+    delivery = Delivery(as_json, output, latex, orbitals)
+    problem = read_problem(atom, basis, configuration, term, source, dps)
+    start = problem.source if isinstance(problem.source, hfr.Result) else None
+    with progress_bar(f"Solving {problem.atom}"):
+        result = hfr.solve(
+            problem.atom, problem.basis, dps=problem.dps, guard=guard, start=start, scf=scf
+        )
+    delivery.deliver(result, problem.source)
+
+
+def optimize(
+    atom: options.AtomName = None,
+    basis: options.BasisText = None,
+    configuration: options.Configuration = None,
+    term: options.Term = None,
+    source: options.Source = None,
+    vary: Annotated[
+        str,
+        Option(help="zeta, shared, all, even-tempered, or names such as n1,zeta1+zeta2,zeta3."),
+    ] = "shared",
+    fixed: Annotated[str, Option(help="Names to leave out of --vary.")] = "",
+    bounds: options.Bounds = None,
+    method: Annotated[str, Option(help="newton, powell, nelder-mead, pattern or rbf.")] = "newton",
+    tol: Annotated[str | None, Option(help="The tolerance in the parameters.")] = None,
+    max_evaluations: Annotated[int | None, Option(help="The most SCF solutions a search.")] = None,
+    starts: Annotated[int, Option(help="Starting points; all but the first are random.")] = 1,
+    seed: Annotated[int, Option(help="For the random numbers.")] = 0,
+    dps: options.Dps = None,
+    guard: options.Guard = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    checkpoint: options.Checkpoint = None,
+    as_json: options.Json = False,
+    output: options.Output = None,
+    latex: options.Latex = None,
+    orbitals: options.Orbitals = None,
+) -> None:
+    """Minimize the energy over n and zeta."""
+    from precise_hfr.cli.display import Delivery, progress_bar
+    from precise_hfr.cli.problem import read_problem
+
+    delivery = Delivery(as_json, output, latex, orbitals)
+    problem = read_problem(atom, basis, configuration, term, source, dps)
+    with progress_bar(f"Optimizing {problem.atom}") as bar, options.executor_at(scheduler) as pool:
+        result = hfr.optimize_basis(
+            problem.atom,
+            problem.basis,
+            vary=vary,
+            fixed=fixed,
+            bounds=options.bounds_by_name(bounds),
+            method=method,
+            dps=problem.dps,
+            guard=guard,
+            tol=tol,
+            max_evaluations=max_evaluations,
+            starts=starts,
+            seed=seed,
+            workers=workers,
+            executor=pool,
+            checkpoint=checkpoint,
+            callback=lambda evaluation: bar.count(evaluation.nfev),
+            progress=bar.count,
+        )
+    delivery.deliver(result, problem.source)
+
+
+def limit(
+    atom: Annotated[str, Argument(metavar="ATOM", help="Such as He, Li+, C2+ or H-.")],
+    digits: Annotated[int, Option(help="The significant digits wanted.")] = 15,
+    configuration: options.Configuration = None,
+    term: options.Term = None,
+    zeta: Annotated[str | None, Option(help="One exponent for every basis.")] = None,
+    max_functions: Annotated[int, Option(help="The most functions per l.")] = 250,
+    as_json: options.Json = False,
+    output: options.Output = None,
+    latex: options.Latex = None,
+    orbitals: options.Orbitals = None,
+) -> None:
+    """Reach the Hartree-Fock limit to a number of digits."""
+    from precise_hfr.cli.display import Delivery, progress_bar
+
+    delivery = Delivery(as_json, output, latex, orbitals)
+    state = hfr.Atom(atom, configuration, term)
+    with progress_bar(f"Growing the basis for {state}") as bar:
+        result = hfr.hf_limit(
+            state, digits, zeta=zeta, max_functions=max_functions, callback=bar.note
+        )
+    delivery.deliver(result)

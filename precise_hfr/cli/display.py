@@ -1,0 +1,104 @@
+"""Progress on standard error, and results on standard output and in files."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from typer import Exit
+
+from precise_hfr.arithmetic import format_number, to_fraction
+from precise_hfr.formats import (
+    PublishedWaveFunction,
+    check_table_path,
+    orbital_table,
+    report,
+    save,
+    to_latex,
+)
+from precise_hfr.runtime.files import check_writable, write_atomically
+from precise_hfr.scf import Result
+
+
+class Bar:
+    def __init__(self, progress: Progress, description: str) -> None:
+        self._progress, self._description = progress, description
+        self._task, self._total = progress.add_task(description, total=None), None
+
+    def count(self, done: int, total: int | None = None) -> None:
+        if total != self._total:
+            self._progress.remove_task(self._task)
+            self._task = self._progress.add_task(self._description, total=total)
+            self._total = total  # type: ignore[assignment]
+        self._progress.update(self._task, completed=done)
+
+    def note(self, line: object) -> None:
+        self._progress.console.print(str(line), markup=False, highlight=False, soft_wrap=True)
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Bar]:
+    """A bar on a terminal, and nothing in a log."""
+    console = Console(stderr=True)
+    title = TextColumn("{task.description}", markup=False)
+    columns = title, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    progress = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    if not console.is_terminal:
+        yield Bar(progress, description)
+        return
+    with progress:
+        yield Bar(progress, description)
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Where a result goes. Paths are checked now, before the calculation."""
+
+    as_json: bool
+    output: Path | None
+    latex: Path | None
+    orbitals: Path | None
+
+    def __post_init__(self) -> None:
+        for path in filter(None, (self.output, self.latex)):
+            check_writable(path)
+        if self.orbitals:
+            check_table_path(self.orbitals)
+
+    def deliver(self, result: Result, source: Result | PublishedWaveFunction | None = None) -> None:
+        """Print, write the files, and exit with the result's status."""
+        compared = {} if source is None else _compared(result, source)
+        try:
+            if self.as_json:
+                print(json.dumps(report(result) | compared, indent=2))
+            else:
+                extra = {name.replace("_", " "): text for name, text in compared.items()}
+                rows = list(result.summary().items())
+                after = [name for name, _ in rows].index("energy") + 1
+                rows[after:after] = extra.items()
+                width = max(len(name) for name, _ in rows)
+                print("\n".join(f"{name:<{width}}  {text}" for name, text in rows))
+        finally:  # a closed pipe must not cost the files
+            self._write(result)
+        raise Exit(0 if result.converged else 1)
+
+    def _write(self, result: Result) -> None:
+        if self.output:
+            save(result, self.output)
+        if self.latex:
+            write_atomically(self.latex, to_latex(result))
+        if self.orbitals:
+            orbital_table(result).save(self.orbitals)
+
+
+def _compared(result: Result, source: Result | PublishedWaveFunction) -> dict[str, str]:
+    if isinstance(source, Result):
+        theirs = format_number(source.energy, max(source.digits, 1))
+    else:
+        theirs = source.energy_text
+    ours = format_number(result.energy, max(result.digits, 1))
+    difference = format_number(to_fraction(ours) - to_fraction(theirs), 2)
+    return {"file_energy": theirs, "difference_from_file": difference}

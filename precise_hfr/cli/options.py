@@ -1,0 +1,87 @@
+"""Options that several commands share, and their meaning."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from precise_hfr.errors import InputError
+
+AtomName = Annotated[
+    str | None, Argument(metavar="ATOM", help="Such as He, Li+, C2+ or H-.", show_default=False)
+]
+BasisText = Annotated[
+    str | None,
+    Option(
+        "--basis",
+        help="Such as '1s 3.68; 2s 0.96' or 'laguerre 30s zeta=2.5', the name noninteger-minimal, "
+        "or a file. Default: one function per subshell, from screening rules.",
+    ),
+]
+Configuration = Annotated[
+    str | None, Option(help="Such as '[Ar] 3d5 4s1'. Default: the ground one.")
+]
+Term = Annotated[str | None, Option(help="Such as 1D, or average. Default: the ground term.")]
+Source = Annotated[
+    Path | None, Option("--from", help="A published wave function or a saved result to start from.")
+]
+Dps = Annotated[int | None, Option(help="The digits wanted. Default: 50, or the saved result's.")]
+Guard = Annotated[int | None, Option(help="Fixed guard digits. Default: as the loss requires.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Output = Annotated[Path | None, Option(help="Save the result as JSON, for --from.")]
+Latex = Annotated[Path | None, Option(help="Write the result as a LaTeX table.")]
+Orbitals = Annotated[Path | None, Option(help="Write the orbitals on a grid, as .csv.")]
+Bounds = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=LOW:HIGH", help="Such as n=0.6:1.4 or zeta2=1: ; may be repeated."),
+]
+Tables = Annotated[
+    list[Path] | None,
+    Option("--output", help="Write a .md, .csv, .tex or .json file; may be repeated."),
+]
+Workers = Annotated[int | None, Option(help="Local processes. Default: one per core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
+Checkpoint = Annotated[Path | None, Option(help="Keep finished work here, and resume from it.")]
+
+
+def by_name(items: list[str] | None, example: str) -> dict[str, str]:
+    """Flags of the form NAME=VALUE."""
+    found = {}
+    for item in items or []:
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not equals or name.lower() in found:
+            raise InputError(f"cannot read {item!r}: give each name once, like {example}")
+        found[name.lower()] = value
+    return found
+
+
+def bounds_by_name(items: list[str] | None) -> dict[str, tuple[str | None, str | None]]:
+    bounds = {}
+    for name, text in by_name(items, "n=0.6:1.4").items():
+        lower, colon, upper = text.partition(":")
+        if not colon:
+            raise InputError(f"write the bounds of {name} as LOW:HIGH, like n=0.6:1.4")
+        bounds[name] = lower or None, upper or None
+    return bounds
+
+
+def names_a_file(basis: str) -> bool:
+    """Whether a --basis is a path, and not the notation."""
+    try:
+        return Path(basis).exists() or (" " not in basis and Path(basis).suffix[1:].isalpha())
+    except OSError:  # a long basis is too long for a file name
+        return False
+
+
+@contextmanager
+def executor_at(scheduler: str | None) -> Iterator[Executor | None]:
+    if scheduler is None:
+        yield None
+        return
+    from precise_hfr.runtime.executors import dask_cluster
+
+    with dask_cluster(scheduler) as executor:
+        yield executor

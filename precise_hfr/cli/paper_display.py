@@ -1,0 +1,146 @@
+"""`reproduce` on a terminal: each of our rows above the paper's, with 20 of our 50 digits."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Column
+from rich.table import Table as Grid
+
+from precise_hfr.arithmetic import format_number, to_fraction
+from precise_hfr.errors import InputError
+from precise_hfr.formats import Table, check_table_path
+from precise_hfr.runtime.extras import import_extra
+from precise_hfr.runtime.files import check_writable
+from precise_hfr.studies.reproduction import TITLES, Reproduction, Row
+
+_ENERGY_DIGITS = 20
+_PARAMETER_DIGITS = 11
+
+
+def show_reproduction(found: Reproduction) -> None:
+    # Wide enough that no number is ever cut or folded.
+    console = Console(width=140, markup=False, highlight=False)
+    for table, title in TITLES.items():
+        rows = [row for row in found.rows if row["table"] == table]
+        best = {row["system"]: row for row in found.best if row["table"] == table}
+        if not rows:
+            continue
+        grid = _grid(
+            title, "system", "method", "", "calls", "seconds", "value", "above best", "parameters"
+        )
+        for row in rows:
+            lowest = best[row["system"]]["value"] if best else "0"
+            grid.add_row(row["system"], row["method"], *_ours(row, lowest))
+            grid.add_row("", "", *_theirs(row, lowest), style="dim")
+        grid.add_section()
+        for row in best.values():
+            grid.add_row(row["system"], "newton", "best", *_ours(row, None)[1:], style="bold")
+        console.print(grid)
+        for row in (*rows, *best.values()):
+            if not row["converged"]:
+                console.print(f"  * {row['system']}, {row['method']}: {row['message']}")
+        console.print()
+    if found.figure:
+        console.print(_figure_summary(found.figure))
+    if found.audit:
+        console.print(_audit(found.audit))
+
+
+def figure_writer(path: Path) -> Callable[[Table], None]:
+    """Check now that the figure can be written, and return what writes it."""
+    if path.suffix.lower() not in (".png", ".pdf", ".svg"):
+        check_table_path(path)
+        return lambda figure: figure.save(path)
+    check_writable(path)
+    figures = import_extra("matplotlib.figure", "plot", "drawing the figure")
+
+    def draw(data: Table) -> None:
+        from precise_hfr.plots import exponents
+
+        figure = figures.Figure(figsize=(7, 4.2), layout="constrained")
+        exponents(data, figure.subplots())
+        try:
+            figure.savefig(path, dpi=130)
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from error
+
+    return draw
+
+
+def _grid(title: str, *headers: str) -> Grid:
+    counts = ("calls", "seconds", "above best", "difference")
+    columns = (Column(name, justify="right" if name in counts else "left") for name in headers)
+    style = {"title_justify": "left", "title_style": "bold", "box": box.SIMPLE_HEAD}
+    return Grid(*columns, title=title, padding=0, **style)  # type: ignore[arg-type]
+
+
+def _ours(row: Row, lowest: str | None) -> list[str]:
+    if row["value"] is None:
+        return ["ours*", "", row["seconds"], "failed"]
+    is_energy = row["table"] not in (1, 2)
+    return [
+        "ours" if row["converged"] else "ours*",
+        str(row["nfev"]),
+        row["seconds"],
+        format_number(row["value"], _ENERGY_DIGITS if is_energy else _PARAMETER_DIGITS),
+        _above(row["value"], lowest),
+        _in_lines(
+            format_number(x, _PARAMETER_DIGITS if is_energy else 4)
+            for x in row["parameters"].values()
+        ),
+    ]
+
+
+def _theirs(row: Row, lowest: str | None) -> list[str]:
+    value, parameters = row["published_value"], _in_lines(row["published_parameters"])
+    return [
+        "paper",
+        str(row["published_nfev"] or "-"),
+        "",
+        value,
+        _above(value, lowest),
+        parameters,
+    ]
+
+
+def _above(value: str, lowest: str | None) -> str:
+    return "" if lowest is None else format_number(to_fraction(value) - to_fraction(lowest), 2)
+
+
+def _in_lines(numbers: Iterable[str]) -> str:
+    texts = list(numbers)
+    return "\n".join(" ".join(texts[i : i + 2]) for i in range(0, len(texts), 2))
+
+
+def _figure_summary(figure: Table) -> Grid:
+    grid = _grid(f"{figure.title} (--figure draws it)", "calls", *figure.columns[1:])
+    last = len(figure) - 1
+    for nfev, *distances in (figure.rows[last * i // 8] for i in range(9)):
+        grid.add_row(str(nfev), *(format_number(str(x), 3) for x in distances))
+    return grid
+
+
+def _audit(rows: Iterable[Row]) -> Grid:
+    headers = (
+        "table",
+        "system",
+        "method",
+        "published",
+        "recomputed",
+        "difference",
+        "digits that hold",
+    )
+    grid = _grid("Audit: each published energy, recomputed at its published parameters", *headers)
+    for row in rows:
+        grid.add_row(
+            str(row["table"]),
+            row["system"],
+            row["method"],
+            row["published_value"],
+            format_number(row["recomputed_value"], _ENERGY_DIGITS),
+            row["difference"],
+            f"{row['digits_holding']} of {row['digits_printed']}",
+        )
+    return grid

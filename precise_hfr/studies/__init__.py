@@ -1,0 +1,22 @@
+"""The paper's tables, sweeps and plots."""
+
+from precise_hfr.studies.minimal_bases import noninteger_minimal_bases
+from precise_hfr.studies.reproduction import Reproduction, reproduce
+from precise_hfr.studies.sweeps import (
+    atom_sweep,
+    isoelectronic_sweep,
+    method_sweep,
+    precision_sweep,
+    scan,
+)
+
+__all__ = [
+    "Reproduction",
+    "atom_sweep",
+    "isoelectronic_sweep",
+    "method_sweep",
+    "noninteger_minimal_bases",
+    "precision_sweep",
+    "reproduce",
+    "scan",
+]

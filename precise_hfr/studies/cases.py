@@ -1,0 +1,86 @@
+"""One calculation of a study, as plain data that a journal or a cluster can take."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from precise_hfr.arithmetic import Number, format_exact, format_number, resolve_dps
+from precise_hfr.atoms import Atom
+from precise_hfr.basis import BasisLike, as_basis
+from precise_hfr.formats import Real
+from precise_hfr.formats.table import Cell
+from precise_hfr.runtime.runner import Case, Outcome
+from precise_hfr.scf import solve
+from precise_hfr.scf.driver import fixed_bits
+from precise_hfr.variational import optimize_basis
+from precise_hfr.variational.optimize import NEWTON, checked_settings
+from precise_hfr.variational.parameters import Bounds, parametrize
+
+Vary = str | Iterable[str] | None
+
+
+def make_case(
+    atom: Atom,
+    basis: BasisLike,
+    dps: int | None,
+    *,
+    guard: int | None = None,
+    vary: Vary = None,
+    bounds: Bounds | None = None,
+    method: str = NEWTON,
+    tol: Number | None = None,
+) -> Case:
+    """An energy or, with `vary`, an optimization. Bad input is refused here, before any run."""
+    functions, dps = as_basis(basis, atom), resolve_dps(dps)
+    fixed_bits(dps, guard)
+    case = {
+        "atom": [atom.name, atom.configuration, atom.term],
+        "basis": str(functions),
+        "dps": dps,
+        "guard": None if guard is None else int(guard),
+    }
+    if vary is None:
+        return case
+    names = [vary] if isinstance(vary, str) or not isinstance(vary, Iterable) else list(vary)
+    parameters = parametrize(atom, functions, names, (), bounds).parameters
+    settings = checked_settings(method, dps, tol, 0, None)
+    search = {
+        "vary": names,
+        "method": settings.method,
+        "tol": None if settings.tol is None else format_exact(settings.tol),
+        "bounds": {p.name: [x and format_exact(x) for x in p.box] for p in parameters},
+    }
+    return {**case, "search": search}
+
+
+def run_case(case: Case) -> dict[str, Any]:
+    """The numbers of a result as text; `carried` is the energy with its guard digits."""
+    atom, precision = Atom(*case["atom"]), {"dps": case["dps"], "guard": case["guard"]}
+    if "search" in case:
+        result = found = optimize_basis(atom, case["basis"], **precision, **case["search"])
+        parameters = {name: format_exact(x) for name, x in found.parameters.items()}
+        more = {"nfev": found.nfev, "parameters": parameters, "message": found.message}
+    else:
+        result, more = solve(atom, case["basis"], **precision), {"nfev": 1}  # type: ignore[assignment]
+    return {
+        "basis": str(result.basis),
+        "energy": result.digits and format_number(result.energy, result.digits),
+        "carried": format_number(result.energy, result.working_dps + 1),
+        "virial_ratio": result.digits and format_number(result.virial_ratio, result.digits),
+        "digits": result.digits,
+        "working_dps": result.working_dps,
+        "converged": result.converged,
+        **more,
+    }
+
+
+def cells(outcome: Outcome, *names: str) -> tuple[Cell, ...]:
+    """The named values of a case, then its seconds and what went wrong, if anything."""
+    value = outcome.value or {}
+
+    def cell(name: str) -> Cell:
+        if name in ("energy", "virial_ratio"):
+            return Real(value[name]) if value.get(name) else None
+        return value.get(name, False if name == "converged" else None)
+
+    trouble = outcome.error or (None if value.get("converged", True) else value.get("message"))
+    return *map(cell, names), Real(f"{outcome.seconds:.4f}"), trouble

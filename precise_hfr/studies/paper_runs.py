@@ -1,0 +1,119 @@
+"""The paper's problems, and one run of each kind on them."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from precise_hfr.arithmetic import Number, format_number, to_fraction
+from precise_hfr.basis import Basis
+from precise_hfr.dfo import minimize, paper_options, powell_singular_as_printed
+from precise_hfr.runtime.runner import Case
+from precise_hfr.scf import solve
+from precise_hfr.studies.published import EIGHT_PARAMETER_BOX, EIGHT_PARAMETERS, ROWS, PublishedRow
+from precise_hfr.variational import OptimizedResult, optimize_basis
+from precise_hfr.variational.optimize import NEWTON
+
+DPS = 50
+# The paper gives no bounds for n*, nor for the variables of the Powell function.
+N_BOUNDS = Fraction("0.6"), Fraction("1.4")
+POWELL_BOUNDS = -4, 5
+POWELL_START = 3, -1, 0, 1
+
+_INTEGER_N: dict[int | str, tuple[int, ...]] = {
+    5: (1, 1, 2, 2, 2),
+    EIGHT_PARAMETERS: (1, 1, 1, 1, 1, 1, 1, 2),
+}
+_STARTS: dict[int | str, int] = {5: 40, EIGHT_PARAMETERS: 3}
+
+
+def paper_basis(table: int | str, parameters: Sequence[Number]) -> Basis:
+    """In Tables 3 and 4 the first parameter is the n* of 1s, and 2s has n* + 1."""
+    if table in _INTEGER_N:
+        return Basis((n, 0, zeta) for n, zeta in zip(_INTEGER_N[table], parameters, strict=True))
+    n, *exponents = map(to_fraction, parameters)
+    return Basis((n + i, 0, zeta) for i, zeta in enumerate(exponents))
+
+
+def paper_box(table: int | str, system: str) -> dict[str, tuple[Fraction, Fraction]]:
+    """ζ ± ζ/2 about the paper's best exponents, since it does not print the ones it used."""
+    if table == EIGHT_PARAMETERS:
+        pairs = [(Fraction(lower), Fraction(upper)) for lower, upper in EIGHT_PARAMETER_BOX]
+    else:
+        rows = (row for row in ROWS if (row.table, row.system) == (table, system))
+        best = min(rows, key=lambda row: Fraction(row.value))
+        exponents = map(Fraction, best.parameters[table not in _INTEGER_N :])
+        pairs = [(zeta / 2, 3 * zeta / 2) for zeta in exponents]
+    box = {f"zeta{i}": pair for i, pair in enumerate(pairs, 1)}
+    return box if table in _INTEGER_N else {"n": N_BOUNDS, **box}
+
+
+def run_paper_case(case: Case) -> dict[str, Any]:
+    """A published row by its own method, or with `newton` our best for its table and system."""
+    table, system, method = case["table"], case["system"], case["method"]
+    if table in (1, 2):
+        return _powell_function(table, method)
+    box = paper_box(table, system)
+    vary = "zeta" if table in _INTEGER_N else "shared"
+    corner = paper_basis(table, [lower for lower, _ in box.values()])
+    if method == NEWTON:
+        starts = _STARTS.get(table, 1)
+        return _written(
+            optimize_basis(system, corner, vary=vary, bounds=box, dps=DPS, starts=starts, workers=1)
+        )
+    # Table 5 exchanges the tolerances that the two methods have elsewhere.
+    loose = "powell" if table == 5 else None if table == EIGHT_PARAMETERS else "nelder-mead"
+    options = paper_options(method, "1e-8" if method == loose else "1e-15")
+    found = optimize_basis(
+        system, corner, vary=vary, bounds=box, dps=DPS, method=method, options=options
+    )
+    return {**_written(found), "path": _improvements(found) if table == EIGHT_PARAMETERS else None}
+
+
+def recomputed(row: PublishedRow) -> str:
+    """The energy at a row's printed parameters."""
+    return format_number(
+        solve(row.system, paper_basis(row.table, row.parameters), dps=DPS).energy, DPS
+    )
+
+
+def _powell_function(table: int, method: str) -> dict[str, Any]:
+    start = POWELL_START * table
+    found = minimize(
+        powell_singular_as_printed,
+        start,
+        method=method,
+        bounds=[POWELL_BOUNDS] * len(start),
+        dps=DPS,
+        options=paper_options(method, "1e-8" if method == "nelder-mead" else "1e-15"),
+    )
+    parameters = {f"x{i}": format_number(x, DPS) for i, x in enumerate(found.x, 1)}
+    # The squares cancel near the minimum, so take f exactly at the x that is shown.
+    value = powell_singular_as_printed([to_fraction(x) for x in parameters.values()])
+    return {
+        "nfev": found.nfev,
+        "parameters": parameters,
+        "value": format_number(value, DPS),
+        "converged": found.success,
+        "message": found.message,
+    }
+
+
+def _written(found: OptimizedResult) -> dict[str, Any]:
+    digits = found.parameter_digits or DPS // 2 + 3
+    return {
+        "nfev": found.nfev,
+        "parameters": {name: format_number(x, digits) for name, x in found.parameters.items()},
+        "value": format_number(found.energy, DPS),
+        "converged": found.success,
+        "message": found.message,
+    }
+
+
+def _improvements(found: OptimizedResult) -> list[list[Any]]:
+    """The count and the exponents of each evaluation that was the best so far."""
+    path, lowest = [], None
+    for evaluation in found.history:
+        if lowest is None or evaluation.fun < lowest:
+            lowest = evaluation.fun
+            path.append([evaluation.nfev, *(format_number(x, 15) for x in evaluation.x)])
+    return path

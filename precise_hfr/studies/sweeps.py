@@ -1,0 +1,245 @@
+"""Sweeps: one calculation repeated over precisions, atoms, methods or parameters.
+
+Each returns a `Table`, whose `error` column says why a case failed or did not converge. All
+take `workers`, `executor`, `checkpoint` and `progress`; see `RunOptions`.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from itertools import islice, product
+from typing import Any, Unpack
+
+from precise_hfr.arithmetic import (
+    Number,
+    agreeing_digits,
+    format_exact,
+    format_number,
+    resolve_dps,
+    round_to_digits,
+    to_fraction,
+)
+from precise_hfr.atoms import SYMBOLS, Atom, as_atom, ion_name
+from precise_hfr.basis import BasisLike, as_basis
+from precise_hfr.errors import ConvergenceError, InputError
+from precise_hfr.formats import Real, Table
+from precise_hfr.formats.table import Cell
+from precise_hfr.limits import MAX_CASES, MAX_DPS, whole_number
+from precise_hfr.runtime.runner import Case, Outcome, RunOptions, run_cases
+from precise_hfr.scf.conditioning import overlap_condition
+from precise_hfr.studies.cases import Vary, cells, make_case, run_case
+from precise_hfr.variational.optimize import BASIS_METHODS, NEWTON
+from precise_hfr.variational.parameters import Bounds, numbers_of, parametrize, with_numbers
+
+_REFERENCE_DIGITS = 15
+
+
+def precision_sweep(
+    atom: Atom | str,
+    basis: BasisLike = None,
+    *,
+    dps: Iterable[int] | int = range(15, 101, 5),
+    guard: Iterable[int | None] | int | None = None,
+    vary: Vary = None,
+    method: str = NEWTON,
+    bounds: Bounds | None = None,
+    **run: Unpack[RunOptions],
+) -> Table:
+    """The digits that are right at each precision, against a more precise run.
+
+    `guard` is as in `solve`, or a list such as `[None, 0]` for both with and without guard
+    digits. With `vary`, each case is an optimization, and the reference is Newton's minimum.
+    """
+    atom = as_atom(atom)
+    basis = as_basis(basis, atom)
+    cases = [
+        make_case(atom, basis, digits, guard=extra, vary=vary, method=method, bounds=bounds)
+        for extra, digits in _grid(guard=guard, dps=dps)
+    ]
+    outcomes = run_cases(run_case, cases, **run)
+    reference = _reference(cases, outcomes, run)
+    condition = Real(format_number(overlap_condition(atom, reference["basis"]), 3))
+
+    def row(case: Case, outcome: Outcome) -> tuple[Cell, ...]:
+        measured: list[Cell] = [None] * 4
+        if found := outcome.value:
+            right = _right_digits([found["carried"]], [reference["carried"]], case["dps"])
+            shown = Real(format_number(found["carried"], right)) if right else None
+            in_parameters = _parameter_digits(found, reference, case["dps"])
+            measured = [shown, right, case["dps"] - right, in_parameters]
+        guard = "auto" if case["guard"] is None else case["guard"]
+        measured = measured[: 3 if vary is None else 4]
+        return case["dps"], guard, *measured, condition, *cells(outcome, "working_dps", "nfev")
+
+    columns = ["dps", "guard", "energy", "right_digits", "digits_lost"]
+    columns += ["parameter_digits"] * (vary is not None)
+    columns += ["condition", "working_dps", "nfev", "seconds", "error"]
+    return Table(tuple(columns), tuple(map(row, cases, outcomes)), f"Precision sweep of {atom}")
+
+
+def atom_sweep(
+    atoms: Iterable[Atom | str],
+    basis: BasisLike = None,
+    *,
+    dps: int | None = None,
+    vary: Vary = None,
+    method: str = NEWTON,
+    **run: Unpack[RunOptions],
+) -> Table:
+    """The energy of each atom or, with `vary`, its optimized basis."""
+    states = [as_atom(atom) for (atom,) in _grid(atoms=atoms)]
+    cases = [make_case(atom, basis, dps, vary=vary, method=method) for atom in states]
+    return _by_atom(states, run_cases(run_case, cases, **run), "Atoms")
+
+
+def isoelectronic_sweep(
+    atom: Atom | str,
+    nuclear_charges: Iterable[int],
+    basis: BasisLike = None,
+    *,
+    dps: int | None = None,
+    vary: Vary = None,
+    method: str = NEWTON,
+    **run: Unpack[RunOptions],
+) -> Table:
+    """The state of `atom` for each nuclear charge; the exponents of `basis` are scaled with Z."""
+    atom = as_atom(atom)
+    given = None if basis is None else as_basis(basis, atom)
+    ions, cases = [], []
+    for (charge,) in _grid(nuclear_charges=nuclear_charges):
+        charge = whole_number(charge, "a nuclear charge", 1, len(SYMBOLS))
+        ions.append(Atom(ion_name(charge, charge - atom.electrons), atom.configuration, atom.term))
+        scaled = given
+        if given is not None:
+            ns, zetas = numbers_of(given)
+            factor = round_to_digits(Fraction(charge, atom.nuclear_charge), 6)
+            scaled = with_numbers(given, ns, [zeta * factor for zeta in zetas])
+        cases.append(make_case(ions[-1], scaled, dps, vary=vary, method=method))
+    return _by_atom(ions, run_cases(run_case, cases, **run), f"Isoelectronic series of {atom}")
+
+
+def method_sweep(
+    atom: Atom | str,
+    basis: BasisLike = None,
+    *,
+    methods: Iterable[str] = BASIS_METHODS,
+    tolerances: Iterable[Number] = ("1e-4", "1e-8", "1e-12"),
+    dps: int | None = None,
+    vary: Vary = "shared",
+    bounds: Bounds | None = None,
+    **run: Unpack[RunOptions],
+) -> Table:
+    """What each method reaches at each tolerance, and at what cost, against Newton's minimum."""
+    atom, dps = as_atom(atom), resolve_dps(dps)
+    basis = as_basis(basis, atom)
+    cases = [
+        make_case(atom, basis, dps, vary=vary or "shared", bounds=bounds, method=method, tol=tol)
+        for method, tol in _grid(methods=methods, tolerances=tolerances)
+    ]
+    outcomes = run_cases(run_case, cases, **run)
+    reference = _reference(cases, outcomes, run)
+
+    def row(case: Case, outcome: Outcome) -> tuple[Cell, ...]:
+        measured: list[Cell] = [None, None]
+        if found := outcome.value:
+            excess = to_fraction(found["carried"]) - to_fraction(reference["carried"])
+            resolved = agreeing_digits(found["carried"], reference["carried"]) < dps - 2
+            measured[0] = Real(format_number(excess * resolved, 2))
+            measured[1] = _parameter_digits(found, reference, dps)
+        method, tol = case["search"]["method"], case["search"]["tol"]
+        return method, tol and Real(tol), *measured, *cells(outcome, "energy", "nfev", "converged")
+
+    columns = "method tol above_minimum parameter_digits energy nfev converged seconds error"
+    return Table(tuple(columns.split()), tuple(map(row, cases, outcomes)), f"Methods on {atom}")
+
+
+def scan(
+    atom: Atom | str,
+    basis: BasisLike = None,
+    *,
+    over: Mapping[str, Iterable[Number]],
+    dps: int | None = None,
+    **run: Unpack[RunOptions],
+) -> Table:
+    """The energy on a grid of one or two parameters, such as `{"n": [...], "zeta1": [...]}`.
+
+    Names are as in `optimize_basis`; `n` is the first function's, and shifts every n with it.
+    """
+    atom = as_atom(atom)
+    if not isinstance(over, Mapping) or len(over) not in (1, 2):
+        raise InputError("a scan is over one or two parameters, given by name with their values")
+    parametrization = parametrize(atom, as_basis(basis, atom), "shared" if "n" in over else over)
+    starts = {parameter.name: parameter.start for parameter in parametrization.parameters}
+    if not over.keys() <= starts.keys():
+        raise InputError(f"cannot scan {', '.join(over)}: name one or two of {', '.join(starts)}")
+    points = [dict(zip(over, map(to_fraction, point), strict=True)) for point in _grid(**over)]
+    # A point with no valid basis, as where two exponents cross, is one failed case.
+    cases, invalid = {}, {}
+    for i, point in enumerate(points):
+        try:
+            cases[i] = parametrization.basis_at(tuple({**starts, **point}.values()))
+        except InputError as error:
+            invalid[i] = Outcome(None, str(error), 0)
+    valid = run_cases(run_case, [make_case(atom, one, dps) for one in cases.values()], **run)
+    outcomes = {**invalid, **dict(zip(cases, valid, strict=True))}
+    rows = (
+        (*map(_coordinate, point.values()), *cells(outcomes[i], "energy"))
+        for i, point in enumerate(points)
+    )
+    return Table((*over, "energy", "seconds", "error"), tuple(rows), f"Energy of {atom}")
+
+
+def _grid(**axes: Any) -> list[tuple[Any, ...]]:
+    """Every combination; a single value stands for a list of one."""
+    lists = []
+    for name, values in axes.items():
+        single = isinstance(values, str) or not isinstance(values, Iterable)
+        lists.append([values] if single else list(islice(values, MAX_CASES + 1)))
+        if not lists[-1]:
+            raise InputError(f"{name} is empty")
+    if math.prod(map(len, lists)) > MAX_CASES:
+        raise InputError(f"a sweep is limited to {MAX_CASES} cases")
+    return list(product(*lists))
+
+
+def _reference(cases: list[Case], outcomes: list[Outcome], run: RunOptions) -> dict[str, Any]:
+    """The same calculation with more digits; a search goes on from the lowest end by Newton."""
+    dps = min(max(case["dps"] for case in cases) + _REFERENCE_DIGITS, MAX_DPS)
+    case = {**cases[0], "dps": dps, "guard": None}
+    if "search" in case:
+        case["search"] = {**case["search"], "method": NEWTON, "tol": None}
+        if ends := [outcome.value for outcome in outcomes if outcome.value]:
+            case["basis"] = min(ends, key=lambda end: to_fraction(end["carried"]))["basis"]
+    (outcome,) = run_cases(run_case, [case], **{**run, "progress": None})  # type: ignore[arg-type]
+    if not (outcome.value and outcome.value["converged"]):
+        reason = outcome.error or outcome.value["message"]
+        raise ConvergenceError(f"there is no reference to compare with: {reason}")
+    return outcome.value
+
+
+def _right_digits(values: Iterable[str], references: Iterable[str], dps: int) -> int:
+    return max(0, math.floor(min([dps, *map(agreeing_digits, values, references)])))
+
+
+def _parameter_digits(found: dict[str, Any], reference: dict[str, Any], dps: int) -> int | None:
+    if "parameters" not in found or found["parameters"].keys() != reference["parameters"].keys():
+        return None
+    # Rounding to dps digits may cost half a unit of the last, which is no error.
+    pairs = zip(found["parameters"].values(), reference["parameters"].values(), strict=True)
+    exact = [x if format_number(x, dps) == format_number(y, dps) else y for x, y in pairs]
+    return _right_digits(found["parameters"].values(), exact, dps)
+
+
+def _by_atom(atoms: list[Atom], outcomes: list[Outcome], title: str) -> Table:
+    names = "energy", "virial_ratio", "basis", "nfev", "converged"
+    rows = (
+        (atom.name, atom.nuclear_charge, atom.configuration, atom.term, *cells(outcome, *names))
+        for atom, outcome in zip(atoms, outcomes, strict=True)
+    )
+    columns = "atom", "Z", "configuration", "term", *names, "seconds", "error"
+    return Table(columns, tuple(rows), title)
+
+
+def _coordinate(value: Fraction) -> Real:
+    text = format_exact(value)
+    return Real(format_number(value, 20) if "/" in text else text)
