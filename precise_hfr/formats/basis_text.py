@@ -4,13 +4,13 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from precise_hfr.basis import AnyBasis, Basis, SlaterFunction, parse_basis
 from precise_hfr.basis.laguerre import FAMILIES
 from precise_hfr.errors import InputError
-from precise_hfr.formats.lines import Line, content_lines
+from precise_hfr.formats.lines import MAX_LINES, Line, content_lines
 from precise_hfr.formats.numerals import DecimalMarks, regroupings
 from precise_hfr.limits import excerpt
 
@@ -30,11 +30,13 @@ class _Header(NamedTuple):
 
 
 def parse_basis_text(text: str) -> AnyBasis:
-    lines = content_lines(text)
-    for index, line in enumerate(lines):
+    everything = content_lines(text)
+    lines = [line for line in everything if line.comment is None]
+    for line in [*lines, *_commented_headers(everything)]:
         if header := _read_header(line):
             # A long table may repeat its header on every page.
-            rows = [row for row in lines[index + 1 :] if row.text.split() != line.text.split()]
+            names = line.text.split()
+            rows = [row for row in lines if row.number > line.number and row.text.split() != names]
             if not rows:
                 raise line.error("no function follows the header; the file is cut short")
             return _read_table(header, rows, ends_with_newline=text.endswith("\n"))
@@ -55,6 +57,14 @@ def collect_basis(functions: Iterable[tuple[Line, SlaterFunction]]) -> Basis:
         return Basis(tracked())
     except InputError as error:
         raise reached[-1].error(str(error)) if reached else error from None
+
+
+def _commented_headers(lines: Sequence[Line]) -> list[Line]:
+    """The comments above the first row, nearest first: NumPy writes its header as `# n l zeta`."""
+    comments = list(takewhile(lambda line: line.comment is not None, lines))
+    if any(re.match(r"\s*[0-9.,]+[a-z]\s", line.text, re.I) for line in lines):
+        return []  # the basis notation
+    return [Line(line.number, line.comment or "") for line in reversed(comments)]
 
 
 def _read_header(line: Line) -> _Header | None:
@@ -80,7 +90,7 @@ def _read_header(line: Line) -> _Header | None:
 
 def _cells(line: Line, delimiter: str) -> list[str]:
     if delimiter == _SPACES:
-        return [word.strip("\"'") for word in line.text.partition("#")[0].split()]
+        return [word.strip("\"'") for word in line.without_comment().split()]
     try:
         cells = next(csv.reader([line.text], delimiter=delimiter, skipinitialspace=True))
     except csv.Error as error:
@@ -90,6 +100,8 @@ def _cells(line: Line, delimiter: str) -> list[str]:
 
 
 def _read_table(header: _Header, rows: Sequence[Line], ends_with_newline: bool) -> Basis:
+    if header.delimiter != _SPACES:
+        rows = list(_whole_rows(rows, header.delimiter))
     readings = {
         row: _readings(header, row, may_be_cut=row is rows[-1] and not ends_with_newline)
         for row in rows
@@ -101,11 +113,23 @@ def _read_table(header: _Header, rows: Sequence[Line], ends_with_newline: bool) 
     return collect_basis((row, _only_function(row, readings[row], marks)) for row in rows)
 
 
+def _whole_rows(lines: Iterable[Line], delimiter: str) -> Iterator[Line]:
+    """Join the lines over which a quoted cell runs."""
+    remaining = iter(lines)
+    for line in remaining:
+        parts, quotes = [line.text], line.text.count('"')
+        opens_cell = any(cell.lstrip().startswith('"') for cell in line.text.split(delimiter))
+        while opens_cell and quotes % 2:
+            if (following := next(remaining, None)) is None:
+                raise line.error("a quotation mark is not closed; the file may be cut short")
+            parts.append(following.text)
+            quotes += following.text.count('"')
+        yield line._replace(text=" ".join(parts))
+
+
 def _readings(header: _Header, row: Line, may_be_cut: bool) -> list[list[str]]:
     """The row's n, l and zeta; in several ways if spaces part both cells and groups of digits."""
     cells = _cells(row, header.delimiter)
-    if may_be_cut and row.text.count('"') % 2:
-        raise row.error("a quotation mark is not closed; the file is cut short")
     if header.delimiter == _SPACES:
         options = list(islice(regroupings(cells, header.width), _MOST_READINGS))
     else:
@@ -118,7 +142,7 @@ def _readings(header: _Header, row: Line, may_be_cut: bool) -> list[list[str]]:
             if len(cells) < header.width
             else "put a cell that holds a decimal comma or a space in quotes, in a CSV table"
         )
-        raise row.error(f"{len(cells)} cells under a header of {header.width}: {hint}")
+        raise row.error(f"the header has {header.width} cells, and this row {len(cells)}: {hint}")
     return [[option[place] for place in header.places] for option in options]
 
 
@@ -143,7 +167,7 @@ def _function(cells: Sequence[str], plain: Callable[[str], str]) -> SlaterFuncti
 
 
 def _read_notation(lines: list[Line]) -> AnyBasis:
-    lines = [line._replace(text=" ".join(line.text.partition("#")[0].split())) for line in lines]
+    lines = [line._replace(text=" ".join(line.without_comment().split())) for line in lines]
     start = next((i for i, line in enumerate(lines) if not _is_title(line.text)), None)
     if start is None:
         raise InputError(
@@ -154,7 +178,8 @@ def _read_notation(lines: list[Line]) -> AnyBasis:
     if _is_laguerre(lines[0].text):
         with lines[0].blamed():
             return parse_basis(" ".join(line.text for line in lines).replace(",", "."))
-    items = [(line, item) for line in lines for item in _items(line)]
+    # Far fewer functions are already too many for a basis, which says so.
+    items = list(islice(((line, item) for line in lines for item in _items(line)), MAX_LINES))
     marks = DecimalMarks(cell for _, cells in items for cell in cells)
     return collect_basis((line, _only_function(line, [cells], marks)) for line, cells in items)
 

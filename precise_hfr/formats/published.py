@@ -32,10 +32,10 @@ from precise_hfr.formats.truncation import Block, refuse_if_cut_short
 from precise_hfr.limits import MAX_NAME_LENGTH, excerpt
 
 _SIGNATURE = re.compile(
-    r"basis\s*/\s*orb|^\W{0,40}e[\s;,\"]{0,40}=[\s;,\"]{0,40}[-−–]", re.I | re.M
+    r"basis\s*/\s*orb|^[ \t;,\"\xa0]*e[\s;,\"]{0,40}=[\s;,\"]{0,40}[-−–]", re.I | re.M
 )
 _STATE = re.compile(
-    r"(?P<name>[a-z]+) ?(?P<sign>\d[+-]|[+-]\d(?= )|\++|-+)? ?"
+    r"(?P<name>[a-z]+) ?(?P<sign>\d[+-]|[+-]\d(?= )|\++|-+)?[ ,]*"
     r"(?P<configuration>(?:\[|\d[spdf]|k ?\().*?)[ ,]+(?P<term>\d+[a-z])[ ,]*"
 )
 _ENERGY = re.compile(r"e[ ,]*=(.*)")
@@ -43,6 +43,7 @@ _CHARGE = re.compile(r"charge[ ,]*=(.*)")
 _SIZES = re.compile(r"number[ ,]of[ ,]basis[ ,]functions(.*)")
 _HEADING = re.compile(r"([spdf])((?:[ ,]+\d\1)+)[ ,]*")
 _ORBITAL_ENERGIES = re.compile(r"basis ?/ ?orb[., ]*energy(.*)")
+_NUMERAL = re.compile(r"[-+]?(?=\.?[0-9])[0-9]{0,20}(?:\.[0-9]{0,1000})?(?:e[-+]?[0-9]{1,3})?")
 _ROW = re.compile(r"([0-9.,]+) ?([a-z])([ ,].*|)")
 
 
@@ -74,7 +75,7 @@ def is_published(text: str) -> bool:
 
 
 def parse_published(text: str) -> PublishedWaveFunction:
-    lines = [Line(number, _tidied(line)) for number, line in content_lines(text)]
+    lines = [_tidied(line) for line in content_lines(text) if line.comment is None]
     if not lines:
         raise InputError("the file is empty")
     starts = [i for i, line in enumerate(lines) if _HEADING.fullmatch(line.text)]
@@ -110,9 +111,10 @@ def parse_published(text: str) -> PublishedWaveFunction:
     )
 
 
-def _tidied(text: str) -> str:
+def _tidied(line: Line) -> Line:
     """Lower case, with single spaces for whatever a spreadsheet puts between cells."""
-    return " ".join(re.sub('[;"]', " ", text.lower()).split()).strip(", ")
+    words = re.sub('[;"]', " ", line.without_comment().lower()).split()
+    return line._replace(text=" ".join(words).strip(", "))
 
 
 def _find(lines: Sequence[Line], pattern: re.Pattern[str]) -> tuple[Line, str] | None:
@@ -126,7 +128,7 @@ def _find(lines: Sequence[Line], pattern: re.Pattern[str]) -> tuple[Line, str] |
 def _numbers(line: Line, text: str, count: int) -> list[Real]:
     # Beside decimal points, commas part the numbers. A wide Fortran number touches the last.
     text = text.replace("\\,", " ")
-    text = text.replace(",", " ") if "." in text else text.strip(", ")
+    text = re.sub("," if "." in text else ",(?![0-9])", " ", text)
     words = re.sub(r"(?<=[0-9])-(?=[0-9]*[.,])", " -", text).split()
     cells = next(regroupings(words, count), None)
     if cells is None:
@@ -134,10 +136,8 @@ def _numbers(line: Line, text: str, count: int) -> list[Real]:
         raise line.error(f"expected {count} number{'s' * (count > 1)}, found {len(words)}{cause}")
     numerals = [plain_numeral(cell).replace("d", "e") for cell in cells]
     for cell, numeral in zip(cells, numerals, strict=True):
-        try:
-            to_fraction(Real(numeral).text)
-        except InputError:
-            raise line.error(f"cannot read {excerpt(cell)} as a number") from None
+        if not _NUMERAL.fullmatch(numeral):
+            raise line.error(f"cannot read {excerpt(cell)} as a number")
     return list(map(Real, numerals))
 
 

@@ -125,7 +125,7 @@ def _parse_json(text: str) -> Any:
     try:
         return json.loads(text, parse_float=_parse_float, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        ended = not text[error.pos :].strip() or not text.rstrip().endswith("}")
+        ended = not text[error.pos :].strip() or text.count("{") > text.count("}")
         cause = "the file is cut short" if ended else "this is not valid JSON"
         raise InputError(f"line {error.lineno}: {cause} ({error.msg.lower()})") from None
     except InputError:

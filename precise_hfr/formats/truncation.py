@@ -61,7 +61,7 @@ def refuse_if_cut_short(
         return
     if earlier and all(_has_tail(block, highest) for block in earlier):
         raise end.error(
-            f"the file is cut short: the {letter} block lacks the exponent "
+            f"the file is cut short, or was edited: the {letter} block lacks the exponent "
             f"{math.sqrt(-2 * highest):.4f} that ends the other blocks"
         )
     if not _is_orthonormal(last) and not _reaches(atom, basis, energy):
