@@ -7,6 +7,7 @@ from typing import Any
 from precise_hfr.arithmetic import Number, format_number, to_fraction
 from precise_hfr.basis import Basis
 from precise_hfr.dfo import minimize, paper_options, powell_singular_as_printed
+from precise_hfr.dfo.options import Options
 from precise_hfr.runtime.runner import Case
 from precise_hfr.scf import solve
 from precise_hfr.studies.published import EIGHT_PARAMETER_BOX, EIGHT_PARAMETERS, ROWS, PublishedRow
@@ -16,14 +17,13 @@ from precise_hfr.variational.optimize import NEWTON
 DPS = 50
 # The paper gives no bounds for n*, nor for the variables of the Powell function.
 N_BOUNDS = Fraction("0.6"), Fraction("1.4")
-POWELL_BOUNDS = -4, 5
+POWELL_BOUNDS = -5, 5
 POWELL_START = 3, -1, 0, 1
 
 _INTEGER_N: dict[int | str, tuple[int, ...]] = {
     5: (1, 1, 2, 2, 2),
     EIGHT_PARAMETERS: (1, 1, 1, 1, 1, 1, 1, 2),
 }
-_STARTS: dict[int | str, int] = {5: 40, EIGHT_PARAMETERS: 3}
 
 
 def paper_basis(table: int | str, parameters: Sequence[Number]) -> Basis:
@@ -39,9 +39,7 @@ def paper_box(table: int | str, system: str) -> dict[str, tuple[Fraction, Fracti
     if table == EIGHT_PARAMETERS:
         pairs = [(Fraction(lower), Fraction(upper)) for lower, upper in EIGHT_PARAMETER_BOX]
     else:
-        rows = (row for row in ROWS if (row.table, row.system) == (table, system))
-        best = min(rows, key=lambda row: Fraction(row.value))
-        exponents = map(Fraction, best.parameters[table not in _INTEGER_N :])
+        exponents = map(Fraction, _best_published(table, system)[table not in _INTEGER_N :])
         pairs = [(zeta / 2, 3 * zeta / 2) for zeta in exponents]
     box = {f"zeta{i}": pair for i, pair in enumerate(pairs, 1)}
     return box if table in _INTEGER_N else {"n": N_BOUNDS, **box}
@@ -52,19 +50,17 @@ def run_paper_case(case: Case) -> dict[str, Any]:
     table, system, method = case["table"], case["system"], case["method"]
     if table in (1, 2):
         return _powell_function(table, method)
+    if (table, method) == (5, NEWTON):
+        return _written(_lowest_of_many(system))
     box = paper_box(table, system)
-    vary = "zeta" if table in _INTEGER_N else "shared"
-    corner = paper_basis(table, [lower for lower, _ in box.values()])
-    if method == NEWTON:
-        starts = _STARTS.get(table, 1)
-        return _written(
-            optimize_basis(system, corner, vary=vary, bounds=box, dps=DPS, starts=starts, workers=1)
-        )
-    # Table 5 exchanges the tolerances that the two methods have elsewhere.
-    loose = "powell" if table == 5 else None if table == EIGHT_PARAMETERS else "nelder-mead"
-    options = paper_options(method, "1e-8" if method == loose else "1e-15")
     found = optimize_basis(
-        system, corner, vary=vary, bounds=box, dps=DPS, method=method, options=options
+        system,
+        paper_basis(table, [lower for lower, _ in box.values()]),
+        vary="zeta" if table in _INTEGER_N else "shared",
+        bounds=box,
+        dps=DPS,
+        method=method,
+        options=None if method == NEWTON else _settings(table, method),
     )
     return {**_written(found), "path": _improvements(found) if table == EIGHT_PARAMETERS else None}
 
@@ -76,6 +72,28 @@ def recomputed(row: PublishedRow) -> str:
     )
 
 
+def _best_published(table: int | str, system: str) -> tuple[str, ...]:
+    rows = (row for row in ROWS if (row.table, row.system) == (table, system))
+    return min(rows, key=lambda row: Fraction(row.value)).parameters
+
+
+def _settings(table: int | str, method: str) -> Options:
+    if table == EIGHT_PARAMETERS:
+        # The paper gives no settings for this run, and prints nine decimals of it.
+        return paper_options(method, "1e-8", accuracy=12)
+    # Table 5 exchanges the tolerances that these two methods have elsewhere.
+    loose = "powell" if table == 5 else "nelder-mead"
+    return paper_options(method, "1e-8" if method == loose else "1e-15")
+
+
+def _lowest_of_many(system: str) -> OptimizedResult:
+    """Table 5's surface has many minima, and the lowest lie outside the box."""
+    start = paper_basis(5, _best_published(5, system))
+    return optimize_basis(
+        system, start, vary="zeta", dps=DPS, starts=24, max_evaluations=100, workers=1
+    )
+
+
 def _powell_function(table: int, method: str) -> dict[str, Any]:
     start = POWELL_START * table
     found = minimize(
@@ -84,7 +102,8 @@ def _powell_function(table: int, method: str) -> dict[str, Any]:
         method=method,
         bounds=[POWELL_BOUNDS] * len(start),
         dps=DPS,
-        options=paper_options(method, "1e-8" if method == "nelder-mead" else "1e-15"),
+        options=_settings(table, method),
+        number_type="mpfr",
     )
     parameters = {f"x{i}": format_number(x, DPS) for i, x in enumerate(found.x, 1)}
     # The squares cancel near the minimum, so take f exactly at the x that is shown.

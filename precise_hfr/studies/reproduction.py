@@ -53,7 +53,7 @@ class Reproduction:
     rows
         Each published run, made again with the paper's method and settings.
     best
-        For each table and ion, the lowest energy that Newton's method finds in the same box.
+        For each table and ion, the lowest energy that Newton's method finds.
     audit
         Each published energy, recomputed at its published parameters.
     figure
