@@ -28,7 +28,8 @@ MAX_RADIUS = 10**15
 MAX_INTEGRAL_BYTES = 8 * 2**30
 
 MAX_FILE_BYTES = 64 * 2**20
-MAX_JOURNAL_BYTES = 4 * 2**30
+MAX_OWN_FILE_BYTES = 4 * 2**30  # a saved result or a journal
+MAX_LINES = 20_000  # of a basis or a wave function
 MAX_CASES = 100_000  # in a sweep, or starts in a search
 MAX_WORKERS = 1024
 

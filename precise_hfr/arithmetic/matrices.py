@@ -85,9 +85,10 @@ def orthonormal_frame(metric: arb_mat, start: arb_mat, noise: float) -> arb_mat:
     for _ in range(current_bits() // 8 + 2):
         gram = congruence(metric, frame)
         radius = float(gram.trace().rad())
-        if not radius <= noise:
-            break
         floats = to_floats(gram)
+        # No norm can pass 1, unless the frame's own rounding has come to matter.
+        if not (radius <= noise and floats.diagonal().max() < 2):
+            break
         error = np.abs(floats - identity).max()
         if error < 1e-14 + radius:
             return frame

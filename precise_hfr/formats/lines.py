@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from precise_hfr.errors import InputError
 from precise_hfr.formats.text import naming
-
-MAX_LINES = 20_000
+from precise_hfr.limits import MAX_LINES
 
 _CONTENT = re.compile(r"\S.*")
 _ONLY_SEPARATORS = re.compile(r"""[-=_+:|,;`"'\s]*""")

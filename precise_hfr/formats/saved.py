@@ -1,7 +1,6 @@
 """Saved results: the keys of `report` for scripts, and under `exact` every bit of every field."""
 
 import json
-import warnings
 import zlib
 from typing import Any
 
@@ -25,7 +24,7 @@ from precise_hfr.formats.lossless import (
 )
 from precise_hfr.formats.reporting import report
 from precise_hfr.formats.text import naming
-from precise_hfr.limits import MAX_FILE_BYTES, MAX_WORKING_DPS, excerpt, whole_number
+from precise_hfr.limits import MAX_OWN_FILE_BYTES, MAX_WORKING_DPS, excerpt, whole_number
 from precise_hfr.runtime.files import PathLike, write_atomically
 from precise_hfr.scf import Result
 from precise_hfr.variational import LimitResult, OptimizedResult
@@ -100,9 +99,9 @@ def save(result: Result, path: PathLike) -> None:
     exact = _CODECS[kind].write(result)
     document = {"format": FORMAT, "version": VERSION, "kind": kind, **report(result)}
     text = json.dumps(document | {"checksum": checksum(exact), "exact": exact}, indent=1) + "\n"
+    if len(text) > MAX_OWN_FILE_BYTES:
+        raise InputError(f"a saved result is limited to {MAX_OWN_FILE_BYTES >> 20} MiB")
     write_atomically(path, text)
-    if len(text) > MAX_FILE_BYTES:
-        warnings.warn(f"{path} is saved, but too large for load: shorten its history", stacklevel=2)
 
 
 def checksum(exact: Any) -> str:

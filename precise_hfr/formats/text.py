@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from precise_hfr.errors import InputError
-from precise_hfr.limits import MAX_FILE_BYTES, excerpt
+from precise_hfr.limits import MAX_FILE_BYTES, MAX_OWN_FILE_BYTES, excerpt
 from precise_hfr.runtime.files import PathLike
 
 # The mark of UTF-32-LE begins with that of UTF-16-LE, so it is tried first.
@@ -18,6 +18,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _SAMPLE_BYTES = 4096
+_OWN_MARK = b'"format": "precise-hfr '
 
 
 def read_text(path: PathLike) -> str:
@@ -55,14 +56,16 @@ def _read_bytes(path: PathLike) -> bytes:
     try:
         with open(path, "rb") as stream:
             size = os.fstat(stream.fileno()).st_size
-            # A pipe has no size beforehand.
-            data = stream.read(MAX_FILE_BYTES + 1) if size <= MAX_FILE_BYTES else b""
+            # A saved result is as long as its history. A pipe has no size beforehand.
+            is_ours = size > MAX_FILE_BYTES and _OWN_MARK in stream.peek()[:100]
+            most = min(size, MAX_OWN_FILE_BYTES) if is_ours else MAX_FILE_BYTES
+            data = stream.read(most + 1) if size <= most else b""
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except ValueError:
         raise InputError(f"cannot read {excerpt(path)}: it is not a valid path") from None
-    if max(size, len(data)) > MAX_FILE_BYTES:
-        raise InputError(f"cannot read {path}: a file is limited to {MAX_FILE_BYTES >> 20} MiB")
+    if max(size, len(data)) > most:
+        raise InputError(f"cannot read {path}: such a file is limited to {most >> 20} MiB")
     return data
 
 

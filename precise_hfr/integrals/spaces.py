@@ -14,6 +14,7 @@ import numpy as np
 from flint import arb, arb_mat
 
 from precise_hfr.arithmetic import log2_size, working_precision
+from precise_hfr.arithmetic.eigen import refine_eigenvectors
 from precise_hfr.arithmetic.guard import ShortOfBits
 from precise_hfr.arithmetic.matrices import (
     columns,
@@ -33,6 +34,7 @@ from precise_hfr.limits import MAX_INTEGRAL_BYTES
 
 # Below this growth the frame's functions can be summed on the grid in float64.
 _MOST_FLOAT_GROWTH = 20
+_NEAR_POLE = 0.501
 
 
 class FunctionSpace(ABC):
@@ -115,6 +117,10 @@ class SlaterSpace(FunctionSpace):
                 frames[l] = orthonormal_frame(overlap, start, noise=1e-4)
             except np.linalg.LinAlgError:
                 raise ShortOfBits(math.inf, "the overlap matrix is singular") from None
+            # Near n = 1/2 the huge kinetic energy belongs to one combination of the functions,
+            # which no ordering sets apart and float64 cannot find.
+            if sum(float(n) < _NEAR_POLE for n, _ in self.primitives[l]) > 1:
+                frames[l] = refine_eigenvectors(kinetic, overlap, frames[l])[1]
         return frames
 
     @cached_property

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from precise_hfr.errors import InputError
-from precise_hfr.limits import MAX_JOURNAL_BYTES
+from precise_hfr.limits import MAX_OWN_FILE_BYTES
 from precise_hfr.runtime.files import PathLike, check_writable, write_atomically
 
 FORMAT = "precise-hfr journal"
@@ -50,8 +50,8 @@ class Journal:
             raise InputError(f"cannot write {self._path}: {error.strerror}") from error
 
     def _read(self, path: Path) -> None:
-        if path.stat().st_size > MAX_JOURNAL_BYTES:
-            raise InputError(f"{path} is larger than a journal may be, {MAX_JOURNAL_BYTES} bytes")
+        if path.stat().st_size > MAX_OWN_FILE_BYTES:
+            raise InputError(f"{path} is larger than a journal may be, {MAX_OWN_FILE_BYTES} bytes")
         with path.open("rb") as stream:
             header = _object(stream.readline(1000))
             if header.get("format") != FORMAT:

@@ -61,7 +61,11 @@ def run_cases(
     if workers is not None:
         whole_number(workers, "workers", 1, MAX_WORKERS)
     journal = Journal(checkpoint)
-    outcomes = {i: Outcome(*kept) for i, case in enumerate(cases) if (kept := journal.get(case))}
+    outcomes = {
+        i: Outcome(*kept)
+        for i, kept in enumerate(map(journal.get, cases))
+        if isinstance(kept, list) and len(kept) == len(Outcome._fields)
+    }
     waiting = {i: case for i, case in enumerate(cases) if i not in outcomes}
     report = progress or (lambda done, total: None)
     report(len(outcomes), len(cases))

@@ -44,8 +44,12 @@ def newton(hamiltonian: Hamiltonian, accuracy: Accuracy, start: Orbitals | None)
     accuracy.insist(max(accuracy.energy, accuracy.orbitals, 64) + space.growth + 8 - current_bits())
     with one_blas_thread():
         model = Model(hamiltonian)
-        guess = screened_guess(model) if start is None else _in_frames(hamiltonian, start)
-        return _refine(hamiltonian, accuracy, model, descend(model, guess))
+        try:
+            guess = screened_guess(model) if start is None else _in_frames(hamiltonian, start)
+            minimum = descend(model, guess)
+        except np.linalg.LinAlgError as error:
+            raise ConvergenceError("the SCF found no first guess in this basis") from error
+        return _refine(hamiltonian, accuracy, model, minimum)
 
 
 def _in_frames(hamiltonian: Hamiltonian, orbitals: Orbitals) -> Blocks:

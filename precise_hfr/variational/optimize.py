@@ -20,6 +20,8 @@ from precise_hfr.arithmetic import (
 from precise_hfr.atoms import Atom, as_atom, expression_of
 from precise_hfr.basis import BasisLike, as_basis
 from precise_hfr.dfo import METHODS, Evaluation
+from precise_hfr.dfo.arguments import read_options
+from precise_hfr.dfo.methods import method_named
 from precise_hfr.dfo.options import Options
 from precise_hfr.errors import InputError
 from precise_hfr.integrals.spaces import refuse_if_too_large
@@ -184,6 +186,8 @@ def checked_settings(
         raise InputError(f"unknown method {excerpt(method)}: use {', '.join(BASIS_METHODS)}")
     if name == NEWTON and options:
         raise InputError("newton takes no options")
+    if name != NEWTON:
+        read_options(method_named(name), options, {})
     if tol is not None and (tol := to_fraction(tol, "tol")) <= 0:
         raise InputError("tol must be positive")
     return Settings(name, dps, tol, whole_number(seed, "seed", 0), options)

@@ -1,8 +1,9 @@
 import pytest
 
 from precise_hfr.errors import InputError
-from precise_hfr.formats import read_text
+from precise_hfr.formats import load, read_text, save
 from precise_hfr.limits import MAX_FILE_BYTES
+from precise_hfr.scf import solve
 
 TEXT = "Données ζ\n1s 3.68\n"
 
@@ -49,3 +50,11 @@ def test_bad_paths(tmp_path):
     for path, cause in causes.items():
         with pytest.raises(InputError, match=cause):
             read_text(path)
+
+
+def test_a_saved_result_may_be_larger_than_other_files(tmp_path):
+    result, path = solve("He"), tmp_path / "long.json"
+    save(result, path)
+    with path.open("a") as stream:
+        stream.write(" " * MAX_FILE_BYTES)
+    assert load(path) == result

@@ -1,0 +1,79 @@
+from fractions import Fraction
+
+import pytest
+
+import precise_hfr as hfr
+from benchmarks.common import EIGHT_BE
+from precise_hfr.studies.minimal_bases import HE_TO_XE, minimal_basis_study
+from tests.references import DEPENDENT_HE, MINIMA
+
+
+def test_guard_digits_deliver_what_a_fixed_precision_loses():
+    table = hfr.precision_sweep("Be", EIGHT_BE, dps=range(15, 201, 5), guard=[None, 0], workers=1)
+    assert len(table) == 76 and not any(table["error"])
+    for row in table:
+        assert row["right_digits"] + row["digits_lost"] == row["dps"]
+        assert row["guard"] == 0 or row["digits_lost"] == 0
+    assert sum(table["digits_lost"]) >= 38
+    assert max(table["digits_lost"]) < 8
+
+
+def test_a_precision_that_fails_is_a_row():
+    low, high = hfr.precision_sweep("He", DEPENDENT_HE, dps=[15, 200], guard=0, workers=1)
+    assert low["energy"] is None and "singular" in low["error"]
+    assert high["digits_lost"] > 60 and high["condition"] > 1e60
+
+
+def test_function_values_give_half_the_digits_of_the_parameters():
+    settings = {"dps": [30], "vary": "shared", "workers": 1}
+    (simplex,) = hfr.precision_sweep("He", method="nelder-mead", **settings)
+    (newton,) = hfr.precision_sweep("He", **settings)
+    assert simplex["right_digits"] == newton["right_digits"] == newton["parameter_digits"] == 30
+    assert 14 <= simplex["parameter_digits"] <= 18
+
+
+def test_an_isoelectronic_series_in_closed_form():
+    table = hfr.isoelectronic_sweep("He", range(1, 5), "1s 1.5", vary="zeta", workers=1)
+    assert table["atom"] == ["H-", "He", "Li+", "Be2+"]
+    for row in table:
+        assert hfr.agreeing_digits(row["energy"], -((row["Z"] - Fraction(5, 16)) ** 2)) >= 50
+
+
+def test_methods_and_tolerances():
+    table = hfr.method_sweep("He", methods=["nelder-mead"], tolerances=["1e-3", "1e-9"], workers=1)
+    loose, tight = table
+    assert 0 <= tight["above_minimum"] < 1e-17 < loose["above_minimum"] < 1e-5
+    assert loose["nfev"] < tight["nfev"]
+
+
+def test_a_scan_in_closed_form_with_an_invalid_point():
+    table = hfr.scan("He", over={"n": ["0.4", 1], "zeta1": [1, "1.6875"]}, workers=1)
+    assert table["energy"] == [None, None, -2.375, -2.84765625]
+    assert "above 1/2" in table["error"][0]
+
+
+def test_changed_settings_are_not_reused(tmp_path):
+    run = {"workers": 1, "checkpoint": tmp_path / "journal"}
+    first = hfr.atom_sweep(["He"], "1s 1", **run)
+    assert hfr.atom_sweep(["He"], "1s 1", **run) == first
+    assert hfr.atom_sweep(["He"], "1s 2", **run)["energy"] == [-2.75]
+
+
+@pytest.mark.parametrize("row", hfr.noninteger_minimal_bases(), ids=lambda row: row["atom"])
+def test_shipped_bases(row):
+    free = hfr.solve(row["atom"], "noninteger-minimal", dps=22)
+    whole = hfr.solve(row["atom"], row["integer_basis"], dps=22)
+    assert hfr.format_number(free.energy, 20) == hfr.format_number(row["energy"], 20)
+    assert free.energy < whole.energy
+    assert whole.energy - free.energy == pytest.approx(row["gain"], rel=1e-10)
+    assert min(hfr.agreeing_digits(one.virial_ratio, -2) for one in (free, whole)) >= 20
+
+
+def test_the_shipped_table_is_what_its_study_gives():
+    shipped = hfr.noninteger_minimal_bases()
+    assert shipped["atom"] == list(HE_TO_XE)
+    assert minimal_basis_study(["He", "Li", "Be"], workers=1).rows == shipped.rows[:3]
+    _, n1, n2, zeta1, zeta2 = MINIMA["Be", "all"]
+    assert hfr.solve("Be", "noninteger-minimal").basis == hfr.Basis(
+        [(n1, 0, zeta1), (n2, 0, zeta2)]
+    )
