@@ -2,17 +2,20 @@
 
 Every call starts cold, from the basis as text, with no orbitals and no integrals. Ours is the
 whole of `solve`, with 50-digit orbitals and the proved bound; the baseline gives the energy
-alone. The two take turns, and each keeps its best time.
+alone. The two take turns, ours repeated for as long as the baseline took so that both meet the
+same noise, and the median turn is shown.
 """
+
+from statistics import median
 
 import precise_hfr as hfr
 from benchmarks import baseline
 from benchmarks.common import EIGHT_BE, KOGA_NE, MINIMAL_BE, NONINTEGER_BE, timed
 
 CASES = [
-    ("Be, minimal", "Be", 4, [2], MINIMAL_BE, 40),
-    ("Be, eight functions", "Be", 4, [2], EIGHT_BE, 5),
-    ("Be, eight non-integer", "Be", 4, [2], NONINTEGER_BE, 5),
+    ("Be, minimal", "Be", 4, [2], MINIMAL_BE, 101),
+    ("Be, eight functions", "Be", 4, [2], EIGHT_BE, 11),
+    ("Be, eight non-integer", "Be", 4, [2], NONINTEGER_BE, 11),
     ("Ne, Koga's basis", "Ne", 10, [2, 1], KOGA_NE, 3),
 ]
 
@@ -24,11 +27,13 @@ def main() -> None:
         for _ in range(rounds):
             reference, seconds = timed(baseline.energy, charge, shells, basis)
             theirs.append(seconds)
-            for _ in range(3):
+            calls: list[float] = []
+            while sum(calls) < theirs[-1]:
                 result, seconds = timed(hfr.solve, atom, basis, dps=50)
-                ours.append(seconds)
+                calls.append(seconds)
+            ours.append(sum(calls) / len(calls))
         digits = hfr.agreeing_digits(result.energy, reference)
-        slow, fast = 1000 * min(theirs), 1000 * min(ours)
+        slow, fast = 1000 * median(theirs), 1000 * median(ours)
         print(f"{name:<22}{slow:>11.1f}{fast:>10.2f}{slow / fast:>8.1f}{digits:>17.0f}")
 
 

@@ -26,6 +26,12 @@ __all__ = ["convergence", "density", "digits", "exponents", "landscape", "orbita
 
 Searches = Mapping[str, OptimizeResult | OptimizedResult]
 
+_DIGITS_OF = {
+    "right_digits": "energy",
+    "orbital_digits": "orbitals",
+    "parameter_digits": "parameters",
+}
+
 
 def digits(sweep: Table, ax: "Axes | None" = None) -> "Axes":
     """The right digits of a `precision_sweep` against the digits asked for."""
@@ -34,7 +40,7 @@ def digits(sweep: Table, ax: "Axes | None" = None) -> "Axes":
     asked = [row["dps"] for row in rows]
     ax.plot(asked, asked, color="0.75", label="digits asked for")
     for guard in dict.fromkeys(row["guard"] for row in rows):
-        for column, name in (("right_digits", "energy"), ("parameter_digits", "parameters")):
+        for column, name in _DIGITS_OF.items():
             if column in sweep.columns:
                 points = [(row["dps"], row[column]) for row in rows if row["guard"] == guard]
                 ax.plot(*zip(*points, strict=True), "o-", ms=3, label=f"{name}, guard {guard}")

@@ -84,11 +84,10 @@ def orthonormal_frame(metric: arb_mat, start: arb_mat, noise: float) -> arb_mat:
     identity = np.eye(metric.nrows())
     for _ in range(current_bits() // 8 + 2):
         gram = congruence(metric, frame)
-        radius = float(gram.trace().rad())
-        floats = to_floats(gram)
-        # No norm can pass 1, unless the frame's own rounding has come to matter.
-        if not (radius <= noise and floats.diagonal().max() < 2):
+        radius = float(absolute_sum(gram).rad())
+        if not radius <= noise:
             break
+        floats = to_floats(gram)
         error = np.abs(floats - identity).max()
         if error < 1e-14 + radius:
             return frame

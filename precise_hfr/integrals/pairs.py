@@ -30,7 +30,7 @@ class Pair:
         self.a, self.alpha = arb(a), arb(alpha)
         self.whole_a = int(a.p) if a.q == 1 else 0
         # The polynomials of the two-electron integrals, by order and the other pair's a.
-        self.finite_sums: dict[tuple[int, int], arb_poly] = {}
+        self.finite_sums: dict[int, dict[int, arb_poly]] = {}
 
     @cached_property
     def integral(self) -> arb:

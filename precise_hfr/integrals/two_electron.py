@@ -47,21 +47,18 @@ def _fill_from_finite_sums(
     matrices: dict[int, arb_mat], rows: Sequence[Pair], columns: Sequence[Pair]
 ) -> None:
     symmetric, top, one = rows is columns, max(matrices), arb(1)
-    for i, row in enumerate(rows):
-        if row.whole_a <= top:
-            continue
-        whole = [
-            (j, column, one / (row.alpha + column.alpha))
-            for j, column in enumerate(columns[: i + 1] if symmetric else columns)
-            if column.whole_a > top
-        ]
-        for order, matrix in matrices.items():
-            key = order, row.whole_a
-            for j, column, w in whole:
-                lower = column.finite_sums.get(key) or _finite_sum(column, *key)
-                upper = row.finite_sums.get((order, column.whole_a))
-                upper = upper or _finite_sum(row, order, column.whole_a)
-                matrix[i, j] = value = lower(w) + upper(w)
+    whole_rows = [(i, row) for i, row in enumerate(rows) if row.whole_a > top]
+    whole_columns = [(j, column) for j, column in enumerate(columns) if column.whole_a > top]
+    row_powers = {row.whole_a for _, row in whole_rows}
+    column_powers = {column.whole_a for _, column in whole_columns}
+    for order, matrix in matrices.items():
+        lowers = [_finite_sums(column, order, row_powers) for _, column in whole_columns]
+        for count, (i, row) in enumerate(whole_rows, 1):
+            a, alpha, uppers = row.whole_a, row.alpha, _finite_sums(row, order, column_powers)
+            wanted = whole_columns[:count] if symmetric else whole_columns
+            for (j, column), lower in zip(wanted, lowers, strict=False):
+                both = lower[a] + uppers[column.whole_a]
+                matrix[i, j] = value = both(one / (alpha + column.alpha))
                 if symmetric:
                     matrix[j, i] = value
 
@@ -107,15 +104,16 @@ def _halves(first: Pair, second: Pair, top: int, seed: arb) -> tuple[list[arb], 
     return lower, upper[1:]
 
 
-def _finite_sum(outer: Pair, order: int, a: int) -> arb_poly:
-    """A_L as a polynomial in 1/(α+β), for any inner pair with this whole a."""
-    p, q = a + order + 1, outer.whole_a - order
-    term = factorial(q - 1) * factorial(p - 1) / outer.alpha**q
-    terms = [term]
-    for k in range(1, q):
-        terms.append(term := term * outer.alpha * (p - 1 + k) / k)
-    outer.finite_sums[order, a] = polynomial = arb_poly(terms).left_shift(p)
-    return polynomial
+def _finite_sums(outer: Pair, order: int, powers: set[int]) -> dict[int, arb_poly]:
+    """A_L as a polynomial in 1/(α+β), by the whole a of the inner pair."""
+    found = outer.finite_sums.setdefault(order, {})
+    if missing := powers - found.keys():
+        q = outer.whole_a - order
+        factors = [factorial(q - 1) // factorial(k) / outer.alpha ** (q - k) for k in range(q)]
+        for a in missing:
+            terms = [factor * factorial(a + order + k) for k, factor in enumerate(factors)]
+            found[a] = arb_poly(terms).left_shift(a + order + 1)
+    return found
 
 
 def _logarithmic_half(first: Pair, second: Pair) -> arb:

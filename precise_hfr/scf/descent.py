@@ -16,6 +16,7 @@ _SMALL_STEP = 1e-11
 class Minimum(NamedTuple):
     orbitals: Blocks
     inverse_hessian: np.ndarray
+    softness: float  # log₂ of the most by which the inverse Hessian magnifies
     steps: int
 
 
@@ -52,7 +53,8 @@ def descend(model: Model, orbitals: Blocks) -> Minimum:
             length = np.abs(step).max()
             if length < _SMALL_STEP or (previous / 4 < length < 1e-6):
                 inverse = scale[:, None] * np.linalg.inv(hessian) * scale
-                return Minimum(_rotated(model, point.orbitals, step), inverse, steps)
+                softness = math.log2(inverse.diagonal().max())
+                return Minimum(_rotated(model, point.orbitals, step), inverse, softness, steps)
             previous = length
         else:
             step, previous = _downhill(scale, gradient, hessian), math.inf

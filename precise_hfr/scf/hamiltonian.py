@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import arb, arb_mat
 
+from precise_hfr.arithmetic import current_bits, working_precision
 from precise_hfr.arithmetic.matrices import columns, diagonal, from_columns, gram_schmidt
 from precise_hfr.atoms import Atom, expression_of
 from precise_hfr.basis import AnyBasis
@@ -38,7 +39,7 @@ class Hamiltonian:
     """One state of an atom in one basis, at the precision at which it is made."""
 
     def __init__(self, atom: Atom, basis: AnyBasis) -> None:
-        self.atom, self.basis = atom, basis
+        self.atom, self.basis, self._bits = atom, basis, current_bits()
         self.expression = expression_of(atom)
         self.scheme = coupling_scheme(self.expression)
         self.space = function_space(basis, self.expression.blocks)
@@ -60,7 +61,8 @@ class Hamiltonian:
             if (source, target) in found:
                 found[target, source] = {k: found[source, target][k].transpose() for k in orders}
             else:
-                found[target, source] = self.space.repulsion.kernels(target, source, orders)
+                with working_precision(self._bits):
+                    found[target, source] = self.space.repulsion.kernels(target, source, orders)
         return found
 
     def orthonormalized(self, orbitals: Orbitals) -> Orbitals:

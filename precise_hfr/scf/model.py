@@ -110,21 +110,28 @@ class Model:
         here, there = self.blocks[l], self.blocks[other]
         left, right = point.values[:, here], point.values[:, there]
         shape = left.shape[1], values[l].shape[1], right.shape[1], values[other].shape[1]
+        known: dict[tuple[int, bool], np.ndarray] = {}
+
+        def integrals(k: int, crossed: bool) -> np.ndarray:
+            """Rᵏ(ip; jq) or, crossed, Rᵏ(jp; iq); within one l they are the same array."""
+            if (key := (k, crossed and l != other)) not in known:
+                first, second = (right, left) if crossed else (left, right)
+                potentials = self.grid.kernel(k) @ _products(second, values[other])
+                known[key] = _products(first, values[l]).T @ potentials
+            return known[key]
+
         block = np.zeros(shape)
         for k, weights in self._direct.items():
             if weights[here, there].any():
-                potentials = self.grid.kernel(k) @ _products(right, values[other])
-                integrals = (_products(left, values[l]).T @ potentials).reshape(shape)
-                block += 4 * weights[here, None, there, None] * integrals
+                block += 4 * weights[here, None, there, None] * integrals(k, False).reshape(shape)
         for k, weights in self._exchange.items():
             if weights[here, there].any():
                 kernel = self.grid.kernel(k)
-                crossed = _products(right, values[l]).T @ (kernel @ _products(left, values[other]))
-                crossed = crossed.reshape(shape[2], shape[1], shape[0], shape[3])
+                crossed = integrals(k, True).reshape(shape[2], shape[1], shape[0], shape[3])
                 local = _products(kernel @ _products(left, right), values[other])
                 local = (values[l].T @ local).reshape(shape[1], shape[0], shape[2], shape[3])
-                integrals = crossed.transpose(2, 1, 0, 3) + local.transpose(1, 0, 2, 3)
-                block += 2 * weights[here, None, there, None] * integrals
+                both = crossed.transpose(2, 1, 0, 3) + local.transpose(1, 0, 2, 3)
+                block += 2 * weights[here, None, there, None] * both
         return block
 
     def _select(self, l: int, array: np.ndarray) -> np.ndarray:
@@ -179,4 +186,4 @@ def _float_coefficients(expression: EnergyExpression) -> tuple[Blocks, Blocks]:
 
 def _products(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Every column of `first` times every column of `second`."""
-    return (first[:, :, None] * second[:, None, :]).reshape(len(first), -1)
+    return np.einsum("gi,gp->gip", first, second).reshape(len(first), -1)

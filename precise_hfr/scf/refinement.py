@@ -7,12 +7,13 @@ diagonalisation. The radii of the residual say when the working precision is too
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb
 
-from precise_hfr.arithmetic import current_bits, log2_size
-from precise_hfr.arithmetic.guard import ShortOfBits, accurate_bits, log2_radius
+from precise_hfr.arithmetic import current_bits, digits_for, log2_size, working_precision
+from precise_hfr.arithmetic.guard import accurate_bits, log2_radius
 from precise_hfr.arithmetic.matrices import from_floats, power_of_two, scaled_floats, to_floats
 from precise_hfr.errors import ConvergenceError
 from precise_hfr.runtime.blas import one_blas_thread
@@ -20,6 +21,8 @@ from precise_hfr.scf.accuracy import Accuracy
 from precise_hfr.scf.descent import Minimum, completed, descend, screened_guess
 from precise_hfr.scf.hamiltonian import FockAction, Hamiltonian, Orbitals
 from precise_hfr.scf.model import Blocks, Model, rotations
+
+_LOOKAHEAD_BITS = 400
 
 
 @dataclass(frozen=True)
@@ -67,53 +70,65 @@ def _without_freedom(hamiltonian: Hamiltonian, accuracy: Accuracy) -> Solution:
     return Solution(hamiltonian, orbitals, action, action.energy, 0, -accurate_bits(action.energy))
 
 
+class _Step(NamedTuple):
+    """One evaluation, and Newton's correction to it. Sizes are log₂."""
+
+    orbitals: Orbitals
+    action: FockAction
+    corrected: Orbitals
+    lowering: arb  # of the energy, by the correction
+    error: float
+    noise: float
+
+
 def _refine(
     hamiltonian: Hamiltonian, accuracy: Accuracy, model: Model, minimum: Minimum
 ) -> Solution:
-    rotated, inverse_hessian, steps = minimum
     frames, blocks = hamiltonian.space.frames, hamiltonian.expression.blocks
-    duals = {l: frame.transpose() for l, frame in frames.items()}
-    softness = math.log2(np.abs(inverse_hessian).max())
-    orbitals = {l: frames[l] * from_floats(u[:, : len(blocks[l])]) for l, u in rotated.items()}
+    orbitals = {
+        l: frames[l] * from_floats(u[:, : len(blocks[l])]) for l, u in minimum.orbitals.items()
+    }
+    bits, wanted = current_bits(), max(accuracy.orbitals, accuracy.energy // 2)
     previous, gain = math.inf, 10.0
-    for iteration in range(steps + 1, steps + current_bits()):
-        orbitals = {l: c.mid() for l, c in hamiltonian.orthonormalized(orbitals).items()}
-        action = hamiltonian.apply(orbitals)
-        residuals = []
-        for l, multipliers in action.multipliers.items():
-            bound = hamiltonian.overlap[l] * orbitals[l] * (multipliers + multipliers.transpose())
-            residuals.append(duals[l] * (2 * action.vectors[l] - bound))
-        floats, exponent, total = scaled_floats(residuals)
-        gradient = model.angles_of(
-            {l: rotated[l].T @ r for l, r in zip(blocks, floats, strict=True)}
-        )
-        angles = -inverse_hessian @ gradient
-        error = _log2(np.abs(angles).max()) + exponent
-        noise = log2_radius(total) + softness
-        lowering = arb(float(gradient @ angles) / 2) * power_of_two(2 * exponent)
-
-        accuracy.insist(accuracy.energy - accurate_bits(action.energy))
-        accuracy.insist(noise + max(accuracy.orbitals, accuracy.energy / 2) + 2)
+    for iteration in range(minimum.steps + 1, minimum.steps + bits):
+        # Bits that this step cannot reach need not be carried yet.
+        spared = int(max(0, wanted + min(previous, 0) - _LOOKAHEAD_BITS))
+        with working_precision(bits - spared):
+            step = _step(hamiltonian, model, minimum, orbitals)
+        accuracy.insist(accuracy.energy - accurate_bits(step.action.energy) - spared)
+        accuracy.insist(step.noise + wanted + 2 - spared)
         if math.isfinite(previous):
-            gain = previous - error
+            gain = previous - step.error
         # The energy is corrected to second order, which is as good as the Hessian is.
-        energy_error = log2_size(lowering) - max(gain - 8, 0) - log2_size(action.energy)
-        reached = error < -accuracy.orbitals and energy_error < -accuracy.energy
-        if reached or (error < noise and gain < 4):
-            energy = action.energy + lowering
-            return Solution(hamiltonian, orbitals, action, energy, iteration, max(error, noise))
-        if gain < 0.5:
-            raise ConvergenceError(
-                f"the SCF stalled with orbitals good to {-0.301 * error:.0f} digits"
-            )
-
-        scale = power_of_two(exponent)
-        for l, generator in model.generators(angles).items():
-            change = from_floats(rotated[l] @ generator[:, : len(blocks[l])])
-            orbitals[l] = (orbitals[l] + frames[l] * (change * scale)).mid()
-        previous = error
-    raise ShortOfBits(math.inf, "the SCF converges too slowly")
+        energy = step.action.energy + step.lowering
+        energy_error = log2_size(step.lowering) - max(gain - 8, 0) - log2_size(energy)
+        reached = step.error < -accuracy.orbitals and energy_error < -accuracy.energy
+        at_noise = step.error < step.noise and gain < 4
+        if (reached or at_noise) and not spared:
+            error = max(step.error, step.noise)
+            return Solution(hamiltonian, step.orbitals, step.action, energy, iteration, error)
+        if gain < 0.5 and not spared:
+            digits = digits_for(max(-step.error, 0))
+            raise ConvergenceError(f"the SCF stalled with orbitals good to {digits} digits")
+        orbitals, previous = step.corrected, max(step.error, step.noise) if spared else step.error
+    raise ConvergenceError("the SCF converges too slowly")
 
 
-def _log2(value: float) -> float:
-    return math.log2(value) if value else -math.inf
+def _step(hamiltonian: Hamiltonian, model: Model, minimum: Minimum, orbitals: Orbitals) -> _Step:
+    frames, (rotated, inverse_hessian, softness, _) = hamiltonian.space.frames, minimum
+    orbitals = {l: c.mid() for l, c in hamiltonian.orthonormalized(orbitals).items()}
+    action = hamiltonian.apply(orbitals)
+    residuals = []
+    for l, multipliers in action.multipliers.items():
+        bound = hamiltonian.overlap[l] * orbitals[l] * (multipliers + multipliers.transpose())
+        residuals.append(frames[l].transpose() * (2 * action.vectors[l] - bound))
+    floats, exponent, total = scaled_floats(residuals)
+    gradient = model.angles_of({l: rotated[l].T @ r for l, r in zip(orbitals, floats, strict=True)})
+    angles, scale = -(inverse_hessian @ gradient), power_of_two(exponent)
+    corrected = {}
+    for l, generator in model.generators(angles).items():
+        change = from_floats(rotated[l] @ generator[:, : orbitals[l].ncols()])
+        corrected[l] = (orbitals[l] + frames[l] * (change * scale)).mid()
+    lowering = float(gradient @ angles) / 2 * scale * scale
+    error = log2_size(float(np.abs(angles).max()) * scale)
+    return _Step(orbitals, action, corrected, lowering, error, log2_radius(total) + softness)

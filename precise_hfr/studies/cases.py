@@ -9,7 +9,7 @@ from precise_hfr.basis import BasisLike, as_basis
 from precise_hfr.formats import Real
 from precise_hfr.formats.table import Cell
 from precise_hfr.runtime.runner import Case, Outcome
-from precise_hfr.scf import solve
+from precise_hfr.scf import Result, solve
 from precise_hfr.scf.driver import fixed_bits
 from precise_hfr.variational import optimize_basis
 from precise_hfr.variational.optimize import NEWTON, checked_settings
@@ -53,23 +53,33 @@ def make_case(
 
 
 def run_case(case: Case) -> dict[str, Any]:
-    """The numbers of a result as text; `carried` is the energy with its guard digits."""
+    """The numbers of a result as text; `carried` and `orbitals` keep their guard digits."""
     atom, precision = Atom(*case["atom"]), {"dps": case["dps"], "guard": case["guard"]}
-    if "search" in case:
-        result = found = optimize_basis(atom, case["basis"], **precision, **case["search"])
-        parameters = {name: format_exact(x) for name, x in found.parameters.items()}
-        more = {"nfev": found.nfev, "parameters": parameters, "message": found.message}
-    else:
-        result, more = solve(atom, case["basis"], **precision), {"nfev": 1}  # type: ignore[assignment]
+    if "search" not in case:
+        return {**_written(solve(atom, case["basis"], **precision)), "nfev": 1}
+    found = optimize_basis(atom, case["basis"], **precision, **case["search"])
+    parameters = {name: format_exact(x) for name, x in found.parameters.items()}
+    search = {"nfev": found.nfev, "parameters": parameters, "message": found.message}
+    return {**_written(found), **search}
+
+
+def _written(result: Result) -> dict[str, Any]:
+    def right(value: Number) -> str | None:
+        return format_number(value, result.digits) if result.digits else None
+
+    def carried(value: Number) -> str:
+        return format_number(value, min(result.working_dps, result.dps + 5) + 1)
+
+    vectors = [*([e] for e in result.orbital_energies.values()), *result.coefficients.values()]
     return {
         "basis": str(result.basis),
-        "energy": result.digits and format_number(result.energy, result.digits),
-        "carried": format_number(result.energy, result.working_dps + 1),
-        "virial_ratio": result.digits and format_number(result.virial_ratio, result.digits),
+        "energy": right(result.energy),
+        "virial_ratio": right(result.virial_ratio),
+        "carried": carried(result.energy),
+        "orbitals": [list(map(carried, vector)) for vector in vectors],
         "digits": result.digits,
         "working_dps": result.working_dps,
         "converged": result.converged,
-        **more,
     }
 
 

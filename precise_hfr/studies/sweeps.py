@@ -49,6 +49,9 @@ def precision_sweep(
 
     `guard` is as in `solve`, or a list such as `[None, 0]` for both with and without guard
     digits. With `vary`, each case is an optimization, and the reference is Newton's minimum.
+
+    `right_digits` are the energy's, and `orbital_digits` the fewest in any orbital energy or
+    vector of coefficients. `claimed_digits` is what the run itself could vouch for.
     """
     atom = as_atom(atom)
     basis = as_basis(basis, atom)
@@ -61,20 +64,17 @@ def precision_sweep(
     condition = Real(format_number(overlap_condition(atom, reference["basis"]), 3))
 
     def row(case: Case, outcome: Outcome) -> tuple[Cell, ...]:
-        measured: list[Cell] = [None] * 4
-        if found := outcome.value:
-            right = _right_digits([found["carried"]], [reference["carried"]], case["dps"])
-            shown = Real(format_number(found["carried"], right)) if right else None
-            in_parameters = _parameter_digits(found, reference, case["dps"])
-            measured = [shown, right, case["dps"] - right, in_parameters]
-        guard = "auto" if case["guard"] is None else case["guard"]
-        measured = measured[: 3 if vary is None else 4]
-        return case["dps"], guard, *measured, condition, *cells(outcome, "working_dps", "nfev")
+        dps, guard = case["dps"], "auto" if case["guard"] is None else case["guard"]
+        measured = _measured(outcome.value, reference, dps) if outcome.value else (None,) * 4
+        return dps, guard, *measured, condition, *cells(outcome, "digits", "working_dps", "nfev")
 
-    columns = ["dps", "guard", "energy", "right_digits", "digits_lost"]
-    columns += ["parameter_digits"] * (vary is not None)
-    columns += ["condition", "working_dps", "nfev", "seconds", "error"]
-    return Table(tuple(columns), tuple(map(row, cases, outcomes)), f"Precision sweep of {atom}")
+    second = "orbital_digits" if vary is None else "parameter_digits"
+    columns = (
+        f"dps guard energy right_digits {second} digits_lost condition claimed_digits working_dps "
+        "nfev seconds error"
+    )
+    rows = tuple(map(row, cases, outcomes))
+    return Table(tuple(columns.split()), rows, f"Precision sweep of {atom}")
 
 
 def atom_sweep(
@@ -217,17 +217,33 @@ def _reference(cases: list[Case], outcomes: list[Outcome], run: RunOptions) -> d
     return outcome.value
 
 
-def _right_digits(values: Iterable[str], references: Iterable[str], dps: int) -> int:
-    return max(0, math.floor(min([dps, *map(agreeing_digits, values, references)])))
+def _measured(found: dict[str, Any], reference: dict[str, Any], dps: int) -> tuple[Cell, ...]:
+    """The energy, its right digits, those of the orbitals or parameters, and the digits lost."""
+    right = _right_digits([found["carried"]], [reference["carried"]], dps)
+    energy = Real(format_number(found["carried"], right)) if right else None
+    if "parameters" in found:
+        return energy, right, _parameter_digits(found, reference, dps), dps - right
+    orbitals = zip(found["orbitals"], reference["orbitals"], strict=True)
+    in_orbitals = min(_right_digits(*vectors, dps) for vectors in orbitals)
+    return energy, right, in_orbitals, dps - min(right, in_orbitals)
+
+
+def _right_digits(values: list[str], references: list[str], dps: int) -> int:
+    """The digits of the largest entry to which two vectors agree, `dps` at most."""
+    exact = list(map(to_fraction, references))
+    size = max(map(abs, exact))
+    error = max(abs(to_fraction(x) - y) for x, y in zip(values, exact, strict=True))
+    return max(0, math.floor(min(dps, agreeing_digits(size + error, size))))
 
 
 def _parameter_digits(found: dict[str, Any], reference: dict[str, Any], dps: int) -> int | None:
-    if "parameters" not in found or found["parameters"].keys() != reference["parameters"].keys():
+    if found["parameters"].keys() != reference["parameters"].keys():
         return None
     # Rounding to dps digits may cost half a unit of the last, which is no error.
-    pairs = zip(found["parameters"].values(), reference["parameters"].values(), strict=True)
-    exact = [x if format_number(x, dps) == format_number(y, dps) else y for x, y in pairs]
-    return _right_digits(found["parameters"].values(), exact, dps)
+    return min(
+        dps if format_number(x, dps) == format_number(y, dps) else _right_digits([x], [y], dps)
+        for x, y in zip(found["parameters"].values(), reference["parameters"].values(), strict=True)
+    )
 
 
 def _by_atom(atoms: list[Atom], outcomes: list[Outcome], title: str) -> Table:

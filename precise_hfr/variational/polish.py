@@ -69,9 +69,11 @@ def polish(surface: Surface, near: Sample, dps: int) -> Polished:
             steps = map(to_fraction, curvature.hessian.solve(slopes, algorithm="approx").entries())
         by_index = dict(zip(free, steps, strict=True))
         # The step is the error of `values`, unless the gradient's own error is larger.
-        found = min(_digits(max(map(abs, by_index.values()))), here.dps - loss)
+        found = min(
+            _digits(max(map(abs, by_index.values()))), min(here.dps, surface.most_digits) - loss
+        )
         if count and found < known - gain + 0.5:
-            return Polished(values, max(0, min(dps, math.floor(found) - 1)), True)
+            return Polished(values, max(0, min(dps, math.floor(found) - 2)), True)
         moved = (x * (1 - by_index.get(i, 0)) for i, x in enumerate(values))
         values = surface.parametrization.rounded(moved, here.dps + 5)
         if found >= wanted:

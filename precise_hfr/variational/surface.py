@@ -10,6 +10,7 @@ from flint import arb
 
 from precise_hfr.arithmetic import (
     bits_for,
+    digits_for,
     format_exact,
     format_number,
     to_arb,
@@ -63,6 +64,7 @@ class Surface:
         self.history: list[Evaluation] = []
         self.best: Sample | None = None
         self.failure = ""
+        self.most_digits = math.inf if bits is None else digits_for(bits)
         self._bits, self._budget = bits, budget
         self._journal, self._callback = journal, callback
         self._start: tuple[AnyBasis, Coefficients] | None = None

@@ -12,10 +12,9 @@ def test_guard_digits_deliver_what_a_fixed_precision_loses():
     table = hfr.precision_sweep("Be", EIGHT_BE, dps=range(15, 201, 5), guard=[None, 0], workers=1)
     assert len(table) == 76 and not any(table["error"])
     for row in table:
-        assert row["right_digits"] + row["digits_lost"] == row["dps"]
-        assert row["guard"] == 0 or row["digits_lost"] == 0
-    assert sum(table["digits_lost"]) >= 38
-    assert max(table["digits_lost"]) < 8
+        right = min(row["right_digits"], row["orbital_digits"])
+        assert row["claimed_digits"] <= right == row["dps"] - row["digits_lost"]
+        assert 0 < row["digits_lost"] < 8 if row["guard"] == 0 else row["digits_lost"] == 0
 
 
 def test_a_precision_that_fails_is_a_row():
@@ -59,7 +58,7 @@ def test_changed_settings_are_not_reused(tmp_path):
     assert hfr.atom_sweep(["He"], "1s 2", **run)["energy"] == [-2.75]
 
 
-@pytest.mark.parametrize("row", hfr.noninteger_minimal_bases(), ids=lambda row: row["atom"])
+@pytest.mark.parametrize("row", list(hfr.noninteger_minimal_bases()), ids=lambda row: row["atom"])
 def test_shipped_bases(row):
     free = hfr.solve(row["atom"], "noninteger-minimal", dps=22)
     whole = hfr.solve(row["atom"], row["integer_basis"], dps=22)
