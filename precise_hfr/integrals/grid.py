@@ -45,10 +45,10 @@ class RadialGrid:
 
 
 def slater_grid(n: np.ndarray, zeta: np.ndarray) -> RadialGrid:
-    """Even panels where the functions live, narrower for high n, and wider toward the nucleus."""
+    """Even panels where the functions live, narrower for high n or many functions."""
     inner = math.log((0.1 * n / zeta).min())
     outer = math.log(((20 + 2.5 * n) / zeta).max())
-    count = math.ceil((outer - inner) * math.sqrt(n.max() + 1) / 2.9)
+    count = max(math.ceil((outer - inner) * math.sqrt(n.max() + 1) / 2.9), len(n) // 2)
     edges = np.linspace(inner, outer, count + 1).tolist()
     return RadialGrid(_toward_nucleus(inner, n.min()) + edges)
 
@@ -63,7 +63,7 @@ def laguerre_grid(least_n: float, most_n: float, zeta: float) -> RadialGrid:
 
 
 def _toward_nucleus(edge: float, least_n: float) -> list[float]:
-    # What is left out shrinks as r^(2n).
+    # Panels widen toward the nucleus. What is left out shrinks as r^(2n).
     depths = (14, 7.5, 3) if least_n > 0.8 else (26, 14, 7.5, 3)
     return [edge - depth for depth in depths]
 

@@ -1,6 +1,5 @@
 """What an SCF run is asked to reach, and how it gets the precision for it."""
 
-import math
 from dataclasses import dataclass
 
 from precise_hfr.arithmetic.guard import ShortOfBits
@@ -19,5 +18,5 @@ class Accuracy:
 
     def insist(self, missing: float) -> None:
         """Ask for `missing` more working bits, if that is positive and they can be had."""
-        if missing > 0 and (self.adaptive or math.isinf(missing)):
+        if missing > 0 and self.adaptive:
             raise ShortOfBits(missing)

@@ -1,5 +1,6 @@
 """`solve`: choose the precision, converge, and report only what is right."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
@@ -178,9 +179,11 @@ def _report(solution: Solution, accuracy: Accuracy, dps: int) -> Result:
     orbitals, orbital_energies = canonical_orbitals(solution)
     coefficients = coefficients_of(hamiltonian, orbitals)
     kinetic, potential = hamiltonian.energy_parts(orbitals_of(hamiltonian, coefficients))
-    energy, virial_ratio = kinetic + potential, potential / kinetic
-
-    surviving = min(map(accurate_bits, [energy, virial_ratio, *orbital_energies]))
+    energy = kinetic + potential
+    balls = [energy, kinetic, potential, *orbital_energies]
+    if not all(ball.is_finite() for ball in balls):
+        raise ShortOfBits(math.inf)
+    surviving = min(map(accurate_bits, balls)) - 1
     accuracy.insist(accuracy.energy - surviving)
     digits = dps
     if not accuracy.adaptive:
@@ -201,7 +204,7 @@ def _report(solution: Solution, accuracy: Accuracy, dps: int) -> Result:
         upper_bound=to_mpf(energy.upper()),
         kinetic_energy=to_mpf(kinetic),
         potential_energy=to_mpf(potential),
-        virial_ratio=to_mpf(virial_ratio),
+        virial_ratio=to_mpf(potential / kinetic.mid()),
         orbital_energies={label: by_label[label] for label in labels},
         coefficients={label: coefficients[label] for label in labels},
         iterations=solution.iterations,

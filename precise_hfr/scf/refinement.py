@@ -13,7 +13,7 @@ import numpy as np
 from flint import arb
 
 from precise_hfr.arithmetic import current_bits, digits_for, log2_size, working_precision
-from precise_hfr.arithmetic.guard import accurate_bits, log2_radius
+from precise_hfr.arithmetic.guard import ShortOfBits, accurate_bits, log2_radius
 from precise_hfr.arithmetic.matrices import from_floats, power_of_two, scaled_floats, to_floats
 from precise_hfr.errors import ConvergenceError
 from precise_hfr.runtime.blas import one_blas_thread
@@ -44,7 +44,9 @@ def newton(hamiltonian: Hamiltonian, accuracy: Accuracy, start: Orbitals | None)
     space = hamiltonian.space
     if accuracy.orbitals:
         accuracy = replace(accuracy, orbitals=accuracy.orbitals + round(space.coefficient_growth))
-    accuracy.insist(max(accuracy.energy, accuracy.orbitals, 64) + space.growth + 8 - current_bits())
+    # Ask now for what the frames show will be lost, before the two-electron integrals are made.
+    loss = space.growth + max(sizes) / 2 + 12
+    accuracy.insist(max(accuracy.energy, accuracy.orbitals, 64) + loss - current_bits())
     with one_blas_thread():
         model = Model(hamiltonian)
         try:
@@ -66,6 +68,8 @@ def _without_freedom(hamiltonian: Hamiltonian, accuracy: Accuracy) -> Solution:
     """With as many functions as equivalent shells, any orthonormal orbitals are the solution."""
     orbitals = hamiltonian.orthonormalized(hamiltonian.space.functions)
     action = hamiltonian.apply(orbitals)
+    if not action.energy.is_finite():
+        raise ShortOfBits(math.inf, "the overlap matrix is singular at the working precision")
     accuracy.insist(max(accuracy.energy, accuracy.orbitals) - accurate_bits(action.energy))
     return Solution(hamiltonian, orbitals, action, action.energy, 0, -accurate_bits(action.energy))
 

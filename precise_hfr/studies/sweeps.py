@@ -143,8 +143,8 @@ def method_sweep(
         measured: list[Cell] = [None, None]
         if found := outcome.value:
             excess = to_fraction(found["carried"]) - to_fraction(reference["carried"])
-            resolved = agreeing_digits(found["carried"], reference["carried"]) < dps - 2
-            measured[0] = Real(format_number(excess * resolved, 2))
+            resolved = dps - _right_digits([found["carried"]], [reference["carried"]], dps)
+            measured[0] = Real(format_number(excess, min(resolved, 2)) if resolved else "0")
             measured[1] = _parameter_digits(found, reference, dps)
         method, tol = case["search"]["method"], case["search"]["tol"]
         return method, tol and Real(tol), *measured, *cells(outcome, "energy", "nfev", "converged")
