@@ -26,13 +26,14 @@ from precise_hfr.scf import Result
 class Bar:
     def __init__(self, progress: Progress, description: str) -> None:
         self._progress, self._description = progress, description
-        self._task, self._total = progress.add_task(description, total=None), None
+        self._task = progress.add_task(description, total=None)
+        self._total: int | None = None
 
     def count(self, done: int, total: int | None = None) -> None:
         if total != self._total:
             self._progress.remove_task(self._task)
             self._task = self._progress.add_task(self._description, total=total)
-            self._total = total  # type: ignore[assignment]
+            self._total = total
         self._progress.update(self._task, completed=done)
 
     def note(self, line: object) -> None:

@@ -7,7 +7,7 @@ With α = 2ζ, every Slater integral comes from one table, filled from a single 
     α A(a, b+1) = b A(a, b) + C       (a+1) A(a, b) = α A(a+1, b) + C
     C = Γ(a+b+1) / (2α)^(a+b+1)
 
-Powers of r cancel heavily, by about two digits per function; guard digits pay for that.
+Powers of r cancel heavily, by up to 2.5 digits per function; guard digits pay for that.
 """
 
 from collections.abc import Mapping, Sequence

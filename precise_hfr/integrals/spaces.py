@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb, arb_mat, fmpq
 
 from precise_hfr.arithmetic import log2_size, working_precision
 from precise_hfr.arithmetic.eigen import refine_eigenvectors
@@ -34,7 +34,7 @@ from precise_hfr.limits import MAX_INTEGRAL_BYTES
 
 # Below this growth the frame's functions can be summed on the grid in float64.
 _MOST_FLOAT_GROWTH = 20
-_NEAR_POLE = 0.501
+_NEAR_POLE = fmpq(501, 1000)
 
 
 class FunctionSpace(ABC):
@@ -119,7 +119,7 @@ class SlaterSpace(FunctionSpace):
                 raise ShortOfBits(math.inf, "the overlap matrix is singular") from None
             # Near n = 1/2 the huge kinetic energy belongs to one combination of the functions,
             # which no ordering sets apart and float64 cannot find.
-            if sum(float(n) < _NEAR_POLE for n, _ in self.primitives[l]) > 1:
+            if sum(n < _NEAR_POLE for n, _ in self.primitives[l]) > 1:
                 frames[l] = refine_eigenvectors(kinetic, overlap, frames[l])[1]
         return frames
 
@@ -138,7 +138,7 @@ class SlaterSpace(FunctionSpace):
 
     def sample(self) -> tuple[RadialGrid, dict[int, np.ndarray]]:
         parameters = {
-            l: np.array([(float(n), float(zeta)) for n, zeta in primitives]).T
+            l: np.array([(float(arb(n)), float(arb(zeta))) for n, zeta in primitives]).T
             for l, primitives in self.primitives.items()
         }
         grid = slater_grid(*np.concatenate(list(parameters.values()), axis=1))

@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass
 
-from precise_hfr.arithmetic.guard import ShortOfBits
+from flint import arb
+
+from precise_hfr.arithmetic import log2_size
+from precise_hfr.arithmetic.guard import ShortOfBits, log2_radius
+
+_BITS_TO_ZERO = 128
 
 
 @dataclass(frozen=True)
@@ -20,3 +25,15 @@ class Accuracy:
         """Ask for `missing` more working bits, if that is positive and they can be had."""
         if missing > 0 and self.adaptive:
             raise ShortOfBits(missing)
+
+    def size(self, energy: arb) -> float:
+        """log₂ of an energy, with a floor: no precision gives an exact zero relative accuracy."""
+        return max(log2_size(energy), -self.energy - _BITS_TO_ZERO)
+
+    def missing(self, energy: arb) -> float:
+        """The bits by which the ball of an energy is too wide."""
+        return log2_radius(energy) - self.size(energy) + self.energy
+
+    def or_zero(self, energy: arb) -> arb:
+        """The energy, or 0 if it is below the floor."""
+        return energy if log2_size(energy) == self.size(energy) else arb(0)

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from flint import arb_mat
@@ -16,7 +18,7 @@ from precise_hfr.arithmetic import (
     to_mpf,
     working_precision,
 )
-from precise_hfr.arithmetic.guard import ShortOfBits, accurate_bits, with_enough_bits
+from precise_hfr.arithmetic.guard import ShortOfBits, with_enough_bits
 from precise_hfr.arithmetic.matrices import columns, from_columns
 from precise_hfr.arithmetic.precision import BITS_PER_DIGIT
 from precise_hfr.atoms import Atom, as_atom, expression_of
@@ -76,21 +78,34 @@ def solve(
     atom = as_atom(atom)
     basis = as_basis(basis, atom)
     dps = resolve_dps(dps)
-    if scf not in SOLVERS:
+    if scf not in list(SOLVERS):
         raise InputError(f"scf must be one of {', '.join(SOLVERS)}, not {excerpt(scf)}")
     if start is not None and not isinstance(start, Result):
         raise InputError(f"start must be a result, not {excerpt(start)}")
     bits = bits_for(dps)
     accuracy = Accuracy(bits + 4, bits + _ORBITAL_MARGIN, adaptive=guard is None)
-    return converge(
-        atom,
-        basis,
-        accuracy,
-        lambda solution: _report(solution, accuracy, dps),
-        bits=fixed_bits(dps, guard),
-        start=None if start is None else (start.basis, start.coefficients),
-        solver=SOLVERS[scf],
-    )
+    while True:
+        result = converge(
+            atom,
+            basis,
+            accuracy,
+            partial(_report, accuracy=accuracy, dps=dps),
+            bits=fixed_bits(dps, guard),
+            start=None if start is None else (start.basis, start.coefficients),
+            solver=SOLVERS[scf],
+        )
+        needed = bits + _cancelled_bits(result, accuracy)
+        if needed <= accuracy.orbitals or not accuracy.adaptive:
+            return result
+        accuracy, start = replace(accuracy, orbitals=needed + _ORBITAL_MARGIN), result
+
+
+def _cancelled_bits(result: Result, accuracy: Accuracy) -> int:
+    """An orbital energy near zero is a difference of potentials, and magnifies their error."""
+    smallest = min(accuracy.size(to_arb(energy)) for energy in result.orbital_energies.values())
+    charges = result.atom.nuclear_charge * result.atom.electrons
+    potential = accuracy.size(to_arb(result.potential_energy)) - math.log2(charges)
+    return math.ceil(potential - smallest) + 2
 
 
 def fixed_bits(dps: int, guard: int | None) -> int | None:
@@ -183,14 +198,14 @@ def _report(solution: Solution, accuracy: Accuracy, dps: int) -> Result:
     balls = [energy, kinetic, potential, *orbital_energies]
     if not all(ball.is_finite() for ball in balls):
         raise ShortOfBits(math.inf)
-    surviving = min(map(accurate_bits, balls)) - 1
-    accuracy.insist(accuracy.energy - surviving)
+    missing = max(map(accuracy.missing, balls)) + 1
+    accuracy.insist(missing)
     digits = dps
     if not accuracy.adaptive:
-        surviving = min(surviving, -solution.orbital_error)
+        surviving = min(accuracy.energy - missing, -solution.orbital_error)
         digits = min(dps, digits_for(min(max(surviving - 1, 0), current_bits())))
     by_label = {
-        shell.label: to_mpf(value)
+        shell.label: to_mpf(accuracy.or_zero(value))
         for shell, value in zip(hamiltonian.expression.shells, orbital_energies, strict=True)
     }
     labels = [shell.label for shell in hamiltonian.atom.subshells]
@@ -200,7 +215,7 @@ def _report(solution: Solution, accuracy: Accuracy, dps: int) -> Result:
         dps=dps,
         digits=digits,
         working_dps=round(current_bits() / BITS_PER_DIGIT) - 1,
-        energy=to_mpf(energy),
+        energy=to_mpf(accuracy.or_zero(energy)),
         upper_bound=to_mpf(energy.upper()),
         kinetic_energy=to_mpf(kinetic),
         potential_energy=to_mpf(potential),

@@ -9,7 +9,7 @@ from flint import arb, arb_mat
 
 from precise_hfr.arithmetic import current_bits, log2_size
 from precise_hfr.arithmetic.eigen import refine_eigenvectors
-from precise_hfr.arithmetic.guard import accurate_bits, log2_radius
+from precise_hfr.arithmetic.guard import log2_radius
 from precise_hfr.arithmetic.matrices import absolute_sum, columns, from_columns
 from precise_hfr.errors import ConvergenceError, InputError
 from precise_hfr.integrals.pairs import rational
@@ -53,7 +53,7 @@ def fixed_point(hamiltonian: Hamiltonian, accuracy: Accuracy, start: Orbitals | 
         accuracy.insist(noise + wanted + 8)
         if error < max(-wanted - 8, noise):
             action = hamiltonian.apply(orbitals)
-            accuracy.insist(accuracy.energy - accurate_bits(action.energy))
+            accuracy.insist(accuracy.missing(action.energy))
             error = max(error, noise) + 8
             return Solution(hamiltonian, orbitals, action, action.energy, iteration, error)
         if error < best - 1:

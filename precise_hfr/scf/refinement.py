@@ -13,7 +13,7 @@ import numpy as np
 from flint import arb
 
 from precise_hfr.arithmetic import current_bits, digits_for, log2_size, working_precision
-from precise_hfr.arithmetic.guard import ShortOfBits, accurate_bits, log2_radius
+from precise_hfr.arithmetic.guard import ShortOfBits, log2_radius
 from precise_hfr.arithmetic.matrices import from_floats, power_of_two, scaled_floats, to_floats
 from precise_hfr.errors import ConvergenceError
 from precise_hfr.runtime.blas import one_blas_thread
@@ -70,8 +70,10 @@ def _without_freedom(hamiltonian: Hamiltonian, accuracy: Accuracy) -> Solution:
     action = hamiltonian.apply(orbitals)
     if not action.energy.is_finite():
         raise ShortOfBits(math.inf, "the overlap matrix is singular at the working precision")
-    accuracy.insist(max(accuracy.energy, accuracy.orbitals) - accurate_bits(action.energy))
-    return Solution(hamiltonian, orbitals, action, action.energy, 0, -accurate_bits(action.energy))
+    missing = accuracy.missing(action.energy)
+    accuracy.insist(missing)
+    error = missing - accuracy.energy
+    return Solution(hamiltonian, orbitals, action, action.energy, 0, error)
 
 
 class _Step(NamedTuple):
@@ -96,16 +98,16 @@ def _refine(
     previous, gain = math.inf, 10.0
     for iteration in range(minimum.steps + 1, minimum.steps + bits):
         # Bits that this step cannot reach need not be carried yet.
-        spared = int(max(0, wanted + min(previous, 0) - _LOOKAHEAD_BITS))
+        spared = int(max(0, wanted + min(previous, 0) - _LOOKAHEAD_BITS)) * accuracy.adaptive
         with working_precision(bits - spared):
             step = _step(hamiltonian, model, minimum, orbitals)
-        accuracy.insist(accuracy.energy - accurate_bits(step.action.energy) - spared)
+        accuracy.insist(accuracy.missing(step.action.energy) - spared)
         accuracy.insist(step.noise + wanted + 2 - spared)
         if math.isfinite(previous):
             gain = previous - step.error
         # The energy is corrected to second order, which is as good as the Hessian is.
         energy = step.action.energy + step.lowering
-        energy_error = log2_size(step.lowering) - max(gain - 8, 0) - log2_size(energy)
+        energy_error = log2_size(step.lowering) - max(gain - 8, 0) - accuracy.size(energy)
         reached = step.error < -accuracy.orbitals and energy_error < -accuracy.energy
         at_noise = step.error < step.noise and gain < 4
         if (reached or at_noise) and not spared:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from mpmath import mpf
 
-from precise_hfr.arithmetic import Number, format_number
+from precise_hfr.arithmetic import Number, format_number, to_fraction
 from precise_hfr.arithmetic.pickling import PicklesExactly
 from precise_hfr.scf.properties import WaveFunction
 
@@ -57,7 +57,7 @@ class Result(WaveFunction, PicklesExactly):
 
     def on_grid(self, r: Iterable[Number]) -> GridValues:
         """The density and every orbital at the radii `r`, rounded to NumPy arrays."""
-        radii = list(r)
+        radii = [to_fraction(radius, "r") for radius in r]
         orbitals = {label: self.orbital(label, radii) for label in self.coefficients}
         return GridValues(
             np.array(radii, dtype=float),

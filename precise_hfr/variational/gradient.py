@@ -31,6 +31,9 @@ from precise_hfr.scf import Result
 from precise_hfr.scf.driver import coefficients_of, orbitals_of
 from precise_hfr.scf.hamiltonian import FockAction, Hamiltonian, Orbitals
 
+# Errors are measured against the energy, which may happen to be zero.
+_LEAST_SIZE = -64
+
 
 @dataclass(frozen=True)
 class Gradient(PicklesExactly):
@@ -102,7 +105,8 @@ class Derivatives:
         return with_enough_bits(attempt, max(current_bits(), bits + SPARE_BITS) + step_bits)
 
     def missing_bits(self, derivatives: list[arb], bits: int) -> float:
-        return max(map(log2_radius, derivatives)) - log2_size(self.action.energy) + bits
+        size = max(log2_size(self.action.energy), _LEAST_SIZE)
+        return max(map(log2_radius, derivatives)) - size + bits
 
     def _energy_at(self, basis: LaguerreBasis, shift: Fraction) -> arb:
         coefficients = coefficients_of(self.hamiltonian, self.orbitals)

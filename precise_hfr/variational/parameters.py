@@ -125,7 +125,12 @@ def parametrize(
         if moved.count((kind, i)) > 1:
             raise InputError(f"vary names {kind}{i + 1} twice")
     chosen.sort(key=lambda parameter: parameter.kind)
-    return Parametrization(names.basis, _bounded(chosen, bounds or {}))
+    parametrization = Parametrization(names.basis, _bounded(chosen, bounds or {}))
+    try:
+        parametrization.basis_at(parametrization.start)
+    except InputError as error:
+        raise InputError(f"with the start moved into the bounds, {error}") from None
+    return parametrization
 
 
 class _Names:
@@ -235,6 +240,8 @@ def _within(parameter: Parameter, pair: tuple[Number | None, Number | None]) -> 
     if any(bound is not None and bound <= parameter.floor for bound in (lower, upper)):
         cause = "n must stay above 1/2" if parameter.kind == "n" else "exponents must stay valid"
         raise InputError(f"the bounds of {name} must be above {float(parameter.floor):g}: {cause}")
+    if lower is not None and lower > parameter.upper:
+        raise InputError(f"{name} is limited to {float(parameter.upper):g}, below its lower bound")
     box = lower, upper
     upper = parameter.upper if upper is None else min(upper, parameter.upper)
     lower = min(parameter.lower if lower is None else lower, upper)

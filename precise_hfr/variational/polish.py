@@ -11,7 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb_mat
 
-from precise_hfr.arithmetic import bits_for, to_arb, to_fraction, working_precision
+from precise_hfr.arithmetic import (
+    agreeing_digits,
+    bits_for,
+    round_to_digits,
+    to_arb,
+    to_fraction,
+    working_precision,
+)
 from precise_hfr.arithmetic.matrices import to_floats
 from precise_hfr.errors import ConvergenceError
 from precise_hfr.variational.parameters import Values
@@ -45,43 +52,68 @@ def free_parameters(surface: Surface, sample: Sample) -> list[int]:
 
 
 def polish(surface: Surface, near: Sample, dps: int) -> Polished:
-    """From a point that is good to about seven digits, to `dps` digits."""
-    values, free = near.values, free_parameters(surface, near)
-    if not free:
-        return Polished(values, dps, True)
-    wanted = dps + 3
-    known, gain, loss = 7.0, 7.0, 6
-    curvature: _Curvature | None = None
-    for count in range(_MOST_STEPS):
-        stale = curvature is None or (gain < known / 2 and wanted - known > gain * (len(free) + 2))
-        expected = known + (known if stale else gain)
-        digits = math.ceil(min(expected + gain, wanted) + loss + 4)
-        step_digits = math.ceil(min(known + gain, wanted / 2)) + 4
-        here = _sample(surface, values, max(digits, 2 * step_digits + loss) if stale else digits)
-        if curvature is None or stale:
-            curvature = _measure(surface, here, free, step_digits)
-            loss = curvature.loss
-        if not curvature.is_minimum:
-            return Polished(values, 0, False)
+    """From a point that is good to about seven digits, to `dps` digits.
 
-        with working_precision(bits_for(here.dps + loss)):
-            slopes = arb_mat([[to_arb(here.slopes[i] * values[i])] for i in free])
-            steps = map(to_fraction, curvature.hessian.solve(slopes, algorithm="approx").entries())
-        by_index = dict(zip(free, steps, strict=True))
+    More digits can show that a bound holds a parameter after all, or that it does not.
+    """
+    values, free = near.values, free_parameters(surface, near)
+    for _ in range(2 * len(values) + 1):
+        found, last, stopped = _newton(surface, values, free, dps)
+        released = [] if stopped or found.digits < dps else free_parameters(surface, last)
+        if not stopped and set(released) <= set(free):
+            return found
+        values, free = found.values, sorted({*free, *released} - stopped)
+    raise ConvergenceError("the search cannot settle which bounds are active")
+
+
+def _newton(
+    surface: Surface, values: Values, free: list[int], dps: int
+) -> tuple[Polished, Sample, set[int]]:
+    """Vary the `free` parameters. Also gives the last sample, and those that met a bound."""
+    if not free:
+        return Polished(values, dps, True), _sample(surface, values, dps + 3), set()
+    wanted = dps + 3
+    # The digits that the last step measured, and those that it should have added.
+    found, gain = 0.0, 7.0
+    curvature = None
+    for _ in range(_MOST_STEPS):
+        known, loss = found + gain, curvature.loss if curvature else 6
+        digits = math.ceil(min(known + 2 * gain, wanted)) + loss + 4
+        if curvature is None or (gain < known / 2 and wanted - known > gain * (len(free) + 2)):
+            step_digits = math.ceil(min(known + gain, wanted / 2)) + 4
+            here = _sample(surface, values, max(digits, 2 * step_digits + loss))
+            curvature, gain = _measure(surface, here, free, step_digits), math.inf
+        else:
+            here = _sample(surface, values, digits)
+        if not curvature.is_minimum:
+            return Polished(values, 0, False), here, set()
+
+        steps = _relative_steps(curvature, here, free)
         # The step is the error of `values`, unless the gradient's own error is larger.
-        found = min(
-            _digits(max(map(abs, by_index.values()))), min(here.dps, surface.most_digits) - loss
+        resolution = min(here.dps, surface.most_digits) - curvature.loss
+        previous, found = found, min(agreeing_digits(max(map(abs, steps)), 0), resolution)
+        if found < previous + 0.5:
+            return Polished(values, max(0, min(dps, math.floor(found) - 2)), True), here, set()
+        moved = [
+            round_to_digits(x * (1 + s), here.dps + 5) for x, s in zip(values, steps, strict=True)
+        ]
+        values = surface.parametrization.clipped(
+            moved[i] if i in free else x for i, x in enumerate(values)
         )
-        if count and found < known - gain + 0.5:
-            return Polished(values, max(0, min(dps, math.floor(found) - 2)), True)
-        moved = (x * (1 - by_index.get(i, 0)) for i, x in enumerate(values))
-        values = surface.parametrization.rounded(moved, here.dps + 5)
-        if found >= wanted:
-            return Polished(values, dps, True)
-        gain = found if stale else max(found - (known - gain), 1)
-        gain = max(min(gain, step_digits if stale else gain), 1)
-        known = found + gain
+        stopped = {i for i in free if values[i] != moved[i]}
+        if stopped or found >= wanted:
+            return Polished(values, dps, True), here, stopped
+        # A fresh Hessian is as good as its point and its differences; an old one gains as before.
+        gain = max(min(found, step_digits) if math.isinf(gain) else found - previous, 1)
     raise ConvergenceError("Newton's method converges too slowly on this basis")
+
+
+def _relative_steps(curvature: _Curvature, here: Sample, free: list[int]) -> list[Fraction]:
+    with working_precision(bits_for(here.dps + curvature.loss)):
+        slopes = arb_mat([[to_arb(here.slopes[i] * here.values[i])] for i in free])
+        solution = curvature.hessian.solve(slopes, algorithm="approx").entries()
+    by_index = dict(zip(free, solution, strict=True))
+    return [-to_fraction(by_index.get(i, 0)) for i in range(len(here.values))]
 
 
 def _sample(surface: Surface, values: Values, dps: int) -> Sample:
@@ -109,7 +141,3 @@ def _measure(surface: Surface, here: Sample, free: list[int], step_digits: int) 
     if curvatures[0] <= resolution:
         return _Curvature(hessian, False, 0)
     return _Curvature(hessian, True, max(0, math.ceil(math.log10(energy / curvatures[0]))))
-
-
-def _digits(error: Fraction) -> float:
-    return math.log10(error.denominator) - math.log10(error.numerator) if error else math.inf

@@ -119,7 +119,7 @@ class Surface:
         accuracy = Accuracy(bits, bits if slopes else 0, adaptive=self._bits is None)
 
         def finish(solution: Solution) -> list[str]:
-            numbers = [solution.energy]
+            numbers = [accuracy.or_zero(solution.energy)]
             if slopes:
                 numbers += self._slopes(solution, values, accuracy)
             if self.best is None or solution.energy.mid() < to_arb(self.best.energy).mid():

@@ -132,3 +132,20 @@ def test_overlap_condition():
     overlap = to_fraction(hfr.one_electron_matrices(DEPENDENT_HE, dps=100).overlap[0, 1])
     expected = (1 + overlap) / (1 - overlap)
     assert agreeing_digits(hfr.overlap_condition("He", DEPENDENT_HE), expected) >= 15
+
+
+@pytest.mark.parametrize(("atom", "basis"), [("H", "1s 2"), ("He", "1s 3.375")])
+def test_an_energy_of_exactly_zero(atom, basis):
+    result = hfr.solve(atom, basis)
+    assert result.energy == 0 <= result.upper_bound < 1e-100
+    assert hfr.optimize_basis(atom, basis).converged
+
+
+def test_an_orbital_energy_near_zero_keeps_its_digits():
+    def outer(zeta, dps):
+        return hfr.solve("H-", [(1, 0, zeta), (1, 0, "1.1")], dps=dps).orbital_energies["1s"]
+
+    with mp.workdps(40):
+        root = mp.findroot(lambda zeta: outer(zeta, 40), (0.8, 0.9), solver="secant")
+    assert abs(outer(root, 20)) < 1e-35
+    assert agreeing_digits(outer(root, 20), outer(root, 100)) >= 20

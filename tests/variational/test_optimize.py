@@ -61,6 +61,16 @@ def test_an_active_bound():
     assert found.converged and found.gradient_norm < 1e-45
 
 
+@pytest.mark.parametrize("hair", ["1e-9", "1e-25"])
+def test_a_bound_a_hair_from_the_minimum(hair):
+    best = hfr.optimize_basis("He")
+    below = to_fraction(best.parameters["n"]) - Fraction(hair)
+    inside = hfr.optimize_basis("He", "0.9s 1.3", bounds={"n": (below, 2)})
+    assert inside.converged and (inside.basis, inside.active_bounds) == (best.basis, ())
+    held = hfr.optimize_basis("He", bounds={"n": (0.6, below)})
+    assert held.converged and held.active_bounds == ("n",) and held.gradient_norm < 1e-45
+
+
 def test_fixed_and_tied_parameters():
     start = "1s 1; 1s 3; 2s 2"
     found = hfr.optimize_basis("He", start, vary=["zeta1+zeta2", "n"], fixed="n1,n2", dps=25)
@@ -137,6 +147,8 @@ def test_a_stopped_search_keeps_its_best_and_resumes(method, stop, tmp_path, mon
         ({"bounds": {"zeta": (float("nan"), 1)}}, "finite"),
         ({"bounds": {"zeta9": (1, 2)}}, "what varies is n, zeta1, zeta2"),
         ({"bounds": [(1, 2)]}, "by name"),
+        ({"bounds": {"zeta": ("1e400", None)}}, "limited"),
+        ({"basis": "1s 1; 1s 2", "bounds": {"zeta": (3, 5)}}, "moved into the bounds"),
         ({"vary": "everything"}, "cannot vary"),
         ({"vary": "zeta3"}, "names no function"),
         ({"vary": "zeta,zeta1"}, "twice"),
