@@ -5,8 +5,9 @@ processes and reach the journal without losing a digit.
 """
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, as_completed
+from contextlib import closing
 from typing import Any, NamedTuple, TypeAlias, TypedDict
 
 from precise_hfr.errors import HFRError
@@ -70,16 +71,17 @@ def run_cases(
     report = progress or (lambda done, total: None)
     report(len(outcomes), len(cases))
     if executor is not None:
-        finished = _run_on(executor, task, waiting)
+        finished = _run_on(executor, task, waiting, borrowed=True)
     else:
         finished = _run_locally(task, waiting, workers or available_cores())
-    for i, outcome in finished:
-        if isinstance(outcome, _Lost):
-            outcomes[i] = Outcome(None, f"the worker was lost: {outcome.reason}", 0.0)
-        else:
-            journal.record(cases[i], outcome)
-            outcomes[i] = outcome
-        report(len(outcomes), len(cases))
+    with closing(finished):
+        for i, outcome in finished:
+            if isinstance(outcome, _Lost):
+                outcomes[i] = Outcome(None, f"the worker was lost: {outcome.reason}", 0.0)
+            else:
+                journal.record(cases[i], outcome)
+                outcomes[i] = outcome
+            report(len(outcomes), len(cases))
     return [outcomes[i] for i in range(len(cases))]
 
 
@@ -96,8 +98,8 @@ def _attempt(task: Task, case: Case) -> Outcome | _Lost:
 
 
 def _run_on(
-    executor: Executor, task: Task, cases: dict[int, Case]
-) -> Iterator[tuple[int, Outcome | _Lost]]:
+    executor: Executor, task: Task, cases: dict[int, Case], *, borrowed: bool = False
+) -> Generator[tuple[int, Outcome | _Lost], None, None]:
     futures = {}
     try:
         for i, case in cases.items():
@@ -112,15 +114,15 @@ def _run_on(
                 outcome = _Lost(type(error).__name__)
             yield futures[future], outcome
     finally:
-        # A broken pool has already failed its futures, and must not find them cancelled.
-        for future in futures:
-            if not future.done():
+        # Our own pools are killed instead, and then must not find their futures cancelled.
+        if borrowed:
+            for future in futures:
                 future.cancel()
 
 
 def _run_locally(
     task: Task, cases: dict[int, Case], workers: int
-) -> Iterator[tuple[int, Outcome | _Lost]]:
+) -> Generator[tuple[int, Outcome | _Lost], None, None]:
     if min(workers, len(cases)) <= 1:
         yield from ((i, _attempt(task, case)) for i, case in cases.items())
         return

@@ -1,5 +1,7 @@
+import multiprocessing
 import os
 import shutil
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -103,3 +105,17 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 def test_a_missing_extra_says_what_to_install():
     with pytest.raises(MissingExtraError, match=r'pip install "\.\[plot\]"'):
         import_extra("no_such_module.pyplot", "plot", "plotting")
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_interrupt_ends_the_pool_quietly(capfd):
+    def interrupt(done, total):
+        if done:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run_cases(
+            lambda case: time.sleep(30 * case["number"]), CASES * 3, workers=2, progress=interrupt
+        )
+    assert not multiprocessing.active_children()
+    assert capfd.readouterr().err == ""
