@@ -1,7 +1,7 @@
 """Electron repulsion between orbitals, in three steps that any basis provides.
 
 The product of two orbitals is a vector over pairs (`density`). A matrix of Slater integrals
-turns it into the integrals of its potential with each pair (`kernel`). Those, times an orbital,
+turns it into the integrals of its potential with each pair (`kernels`). Those, times an orbital,
 give the potential's action on that orbital (`act`).
 """
 
@@ -18,6 +18,9 @@ Space: TypeAlias = tuple[int, int]  # the l of two orbitals, lower first
 
 
 class Repulsion(Protocol):
+    def pairs(self, space: Space) -> list[Pair]:
+        """The products of the primitives, in the order of `pair_indices`."""
+
     def density(self, space: Space, first: Vector, second: Vector) -> Vector:
         """The product of two orbitals."""
 

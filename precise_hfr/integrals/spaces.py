@@ -29,7 +29,7 @@ from precise_hfr.integrals.grid import RadialGrid, laguerre_grid, slater_grid
 from precise_hfr.integrals.laguerre import LaguerreRepulsion, laguerre_functions, lambda_functions
 from precise_hfr.integrals.one_electron import CoreMatrices, core_matrices, norms
 from precise_hfr.integrals.pairs import as_primitives, rational
-from precise_hfr.integrals.repulsion import SlaterRepulsion
+from precise_hfr.integrals.repulsion import Repulsion, SlaterRepulsion
 from precise_hfr.limits import MAX_INTEGRAL_BYTES
 
 # Below this growth the frame's functions can be summed on the grid in float64.
@@ -40,7 +40,7 @@ _NEAR_POLE = fmpq(501, 1000)
 class FunctionSpace(ABC):
     """The functions of each l in `ls`, and their integrals."""
 
-    repulsion: SlaterRepulsion | LaguerreRepulsion
+    repulsion: Repulsion
 
     def __init__(self, basis: AnyBasis, ls: Iterable[int]) -> None:
         self.primitives = {l: as_primitives(basis.primitives(l)) for l in ls}

@@ -29,7 +29,6 @@ class _Chart:
     """Between parameter values and u."""
 
     def __init__(self, surface: Surface) -> None:
-        self._parametrization = surface.parametrization
         self._parameters = parameters = surface.parametrization.parameters
         self.lower = self.position(tuple(parameter.lower for parameter in parameters))
         self.upper = self.position(tuple(parameter.upper for parameter in parameters))
