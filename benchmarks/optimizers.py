@@ -24,6 +24,7 @@ from benchmarks.mgh_problems import Array
 from precise_hfr.dfo import METHODS, minimize
 from precise_hfr.errors import HFRError
 from precise_hfr.scf import solve
+from precise_hfr.studies.published import EIGHT_PARAMETER_BOX
 
 TOLERANCE = 1e-7
 BUDGET = 500
@@ -72,16 +73,7 @@ def hfr_cases() -> list[Case]:
         "Be": [3.4778, 6.3867, 1.3607, 2.8047, 0.8645],
         "C2+": [4.1320, 9.2243, 2.2751, 4.6699, 1.8703],
     }
-    eight = [
-        (9.512626, 15.854376),
-        (6.754939, 9.456915),
-        (3.864417, 6.440695),
-        (3.086637, 3.858296),
-        (1.762318, 2.937196),
-        (1.054822, 1.758036),
-        (0.524315, 1.048631),
-        (0.410810, 1.232430),
-    ]
+    eight = [(float(lower), float(upper)) for lower, upper in EIGHT_PARAMETER_BOX]
 
     def about(exponents: list[float]) -> list[tuple[float, float]]:
         return [(zeta / 2, 3 * zeta / 2) for zeta in exponents]

@@ -5,14 +5,14 @@ before they become floats, so that an error of 1e-45 shows as one.
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from precise_hfr.arithmetic import Number, agreeing_digits, to_fraction
-from precise_hfr.dfo import Evaluation, OptimizeResult
+from precise_hfr.arithmetic import Number, log10_size, to_fraction
+from precise_hfr.dfo import OptimizeResult
+from precise_hfr.dfo.result import improvements
 from precise_hfr.errors import InputError
 from precise_hfr.formats import Table
 from precise_hfr.runtime.extras import import_extra
@@ -52,12 +52,12 @@ def convergence(
 ) -> "Axes":
     """How far the best value so far is above `minimum`, by default the lowest of any search."""
     ax = _axes(ax)
-    paths = {name: _improvements(search.history) for name, search in searches.items()}
+    paths = {name: improvements(search.history) for name, search in searches.items()}
     if minimum is None:
         minimum = min(path[-1].fun for path in paths.values() if path)
     for name, path in paths.items():
         excess = [(one.nfev, to_fraction(one.fun) - to_fraction(minimum)) for one in path]
-        points = [(nfev, -agreeing_digits(error, 0)) for nfev, error in excess if error > 0]
+        points = [(nfev, log10_size(error)) for nfev, error in excess if error > 0]
         ax.step([nfev for nfev, _ in points], [y for _, y in points], where="post", label=name)
     # Logarithms are plotted, since the errors may be too small for a float.
     ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
@@ -84,7 +84,7 @@ def landscape(scan: Table, searches: Searches | None = None, ax: "Axes | None" =
         varied = list(search.parameters if isinstance(search, OptimizedResult) else names)
         if not set(names) <= set(varied):
             raise InputError(f"the search {name} does not vary {' and '.join(names)}")
-        path = _improvements(search.history)
+        path = improvements(search.history)
         xs, ys = ([float(one.x[varied.index(axis)]) for one in path] for axis in names)
         ax.plot(xs, ys, ".-", lw=1, ms=4, label=name)
     return _labelled(ax, names[0], names[1], scan.title)
@@ -136,16 +136,6 @@ def _labelled(ax: "Axes", xlabel: str, ylabel: str, title: str = "") -> "Axes":
     if ax.get_legend_handles_labels()[0]:
         ax.legend(fontsize="small")
     return ax
-
-
-def _improvements(history: Sequence[Evaluation]) -> list[Evaluation]:
-    """Each evaluation that was the best so far. One with more digits supersedes the others."""
-
-    def better(best: Evaluation, one: Evaluation) -> Evaluation:
-        return one if one.fun < best.fun or one.dps > best.dps else best
-
-    bests = accumulate((one for one in history if one.fun != math.inf), better)
-    return list({one.nfev: one for one in bests}.values())
 
 
 def _radii(result: Result) -> list[float]:

@@ -12,6 +12,7 @@ from precise_hfr.arithmetic.decimals import (
     agreeing_digits,
     format_exact,
     format_number,
+    log10_size,
     round_to_digits,
 )
 from precise_hfr.arithmetic.precision import (
@@ -31,6 +32,7 @@ __all__ = [
     "format_exact",
     "format_number",
     "log2_size",
+    "log10_size",
     "resolve_dps",
     "round_to_digits",
     "to_arb",

@@ -50,14 +50,18 @@ def format_exact(value: Number) -> str:
 def agreeing_digits(value: Number, reference: Number) -> float:
     """−log₁₀ of the relative difference (absolute, if `reference` is 0); inf if they are equal."""
     exact = to_fraction(reference)
-    error = abs(to_fraction(value) - exact) / (abs(exact) or 1)
-    return math.log10(error.denominator) - math.log10(error.numerator) if error else math.inf
+    return -log10_size((to_fraction(value) - exact) / (exact or 1))
+
+
+def log10_size(value: Number) -> float:
+    """log₁₀ |value|, also where a float would overflow or underflow; −inf for zero."""
+    exact = abs(to_fraction(value))
+    return math.log10(exact.numerator) - math.log10(exact.denominator) if exact else -math.inf
 
 
 def _round(exact: Fraction, digits: int, round_up: bool) -> tuple[int, int]:
     """(m, p) with m·10^p ≈ exact and m of exactly `digits` digits."""
-    size = math.log10(abs(exact.numerator)) - math.log10(exact.denominator)
-    power = math.floor(size) - digits
+    power = math.floor(log10_size(exact)) - digits
     while True:
         scaled = exact / Fraction(10) ** power
         mantissa = math.ceil(scaled) if round_up else round(scaled)

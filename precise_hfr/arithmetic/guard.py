@@ -59,8 +59,11 @@ def with_enough_bits(compute: Callable[[], T], bits: int) -> T:
     raise PrecisionError(f"{cause}, even at {bits} bits")
 
 
-def evaluate_to_digits(compute: Callable[[], list[arb]], dps: int | None) -> list:
-    """The balls that `compute` returns, as mpf that are right to `dps` digits."""
+def evaluate_to_digits(compute: Callable[[], list[arb]], dps: int | None, loss: int = 0) -> list:
+    """The balls that `compute` returns, as mpf that are right to `dps` digits.
+
+    `loss` is a first guess at the bits that will cancel.
+    """
     target = bits_for(resolve_dps(dps))
 
     def attempt() -> list[arb]:
@@ -68,4 +71,4 @@ def evaluate_to_digits(compute: Callable[[], list[arb]], dps: int | None) -> lis
         require_bits(values, target + 4)
         return values
 
-    return [to_mpf(value) for value in with_enough_bits(attempt, target + SPARE_BITS)]
+    return [to_mpf(value) for value in with_enough_bits(attempt, target + SPARE_BITS + loss)]

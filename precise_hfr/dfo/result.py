@@ -1,6 +1,7 @@
 """What a search reports."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -106,6 +107,15 @@ class OptimizeResult(PicklesExactly):
             "dps": self.dps,
         }
         return "\n".join(f"{name:>7}: {value}" for name, value in rows.items())
+
+
+def improvements(history: Iterable[Evaluation]) -> list[Evaluation]:
+    """Each evaluation that was the best so far. One with more digits supersedes the others."""
+    path: list[Evaluation] = []
+    for one in history:
+        if one.fun != math.inf and (not path or one.fun < path[-1].fun or one.dps > path[-1].dps):
+            path.append(one)
+    return path
 
 
 def _write(value: Number, dps: int) -> str:

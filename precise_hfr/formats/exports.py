@@ -8,6 +8,7 @@ from precise_hfr.arithmetic import (
     Number,
     format_exact,
     format_number,
+    log10_size,
     round_to_digits,
     to_fraction,
 )
@@ -103,7 +104,7 @@ def _magnitude(value: Fraction) -> int:
     """The least p with |value| < 10^p."""
     if not value:
         return 0
-    power = math.floor(math.log10(abs(value.numerator)) - math.log10(value.denominator))
+    power = math.floor(log10_size(value))
     while abs(value) >= Fraction(10) ** power:
         power += 1
     return power

@@ -170,14 +170,13 @@ def _carried_over(
     hamiltonian: Hamiltonian, basis: AnyBasis, coefficients: Coefficients
 ) -> Orbitals | None:
     """Earlier coefficients as a guess in this basis; None where they mean nothing here."""
-    both_laguerre = isinstance(basis, LaguerreBasis) and isinstance(
-        hamiltonian.basis, LaguerreBasis
-    )
+    if type(basis) is not type(hamiltonian.basis):
+        return None
     fitted = {}
     for shell in hamiltonian.expression.shells:
         size, vector = hamiltonian.basis.size(shell.l), coefficients.get(shell.label, ())
-        grows = both_laguerre and 0 < len(vector) < size
-        if type(basis) is not type(hamiltonian.basis) or not (grows or len(vector) == size):
+        grows = isinstance(basis, LaguerreBasis) and 0 < len(vector) < size
+        if not (grows or len(vector) == size):
             return None
         fitted[shell.label] = (*vector, *[0] * (size - len(vector)))
     orbitals = hamiltonian.orthonormalized(orbitals_of(hamiltonian, fitted))

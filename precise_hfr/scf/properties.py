@@ -6,7 +6,6 @@ Each value is computed in balls from the stored coefficients, to the digits of t
 are properties of the basis's solution, which nears the limit half as fast as the energy does.
 """
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -14,8 +13,8 @@ from fractions import Fraction
 from flint import arb, arb_mat, arb_poly, fmpq
 from mpmath import mpf
 
-from precise_hfr.arithmetic import Number, bits_for, to_arb, to_fraction, to_mpf
-from precise_hfr.arithmetic.guard import SPARE_BITS, require_bits, with_enough_bits
+from precise_hfr.arithmetic import Number, to_arb, to_fraction
+from precise_hfr.arithmetic.guard import evaluate_to_digits
 from precise_hfr.atoms import Atom, Subshell
 from precise_hfr.atoms.angular import multipoles
 from precise_hfr.basis import AnyBasis, LaguerreBasis
@@ -163,14 +162,10 @@ class WaveFunction:
     def _evaluate(
         self, shells: Iterable[Subshell], compute: Callable[[FunctionSpace], list[arb]]
     ) -> list[mpf]:
-        target = bits_for(self.dps)
-
-        def attempt() -> list[mpf]:
-            values = compute(function_space(self.basis, sorted({shell.l for shell in shells})))
-            require_bits(values, target)
-            return [to_mpf(value) for value in values]
-
-        return with_enough_bits(attempt, target + SPARE_BITS + math.ceil(expected_loss(self.basis)))
+        ls = sorted({shell.l for shell in shells})
+        return evaluate_to_digits(
+            lambda: compute(function_space(self.basis, ls)), self.dps, expected_loss(self.basis)
+        )
 
     def _vector(self, space: FunctionSpace, shell: Subshell) -> Vector:
         stored = arb_mat([[to_arb(c)] for c in self.coefficients[shell.label]])

@@ -7,6 +7,7 @@ from precise_hfr.arithmetic import Number, format_exact, format_number, resolve_
 from precise_hfr.atoms import Atom
 from precise_hfr.basis import BasisLike, as_basis
 from precise_hfr.formats import Real
+from precise_hfr.formats.reporting import written
 from precise_hfr.formats.table import Cell
 from precise_hfr.runtime.runner import Case, Outcome
 from precise_hfr.scf import Result, solve
@@ -56,25 +57,22 @@ def run_case(case: Case) -> dict[str, Any]:
     """The numbers of a result as text; `carried` and `orbitals` keep their guard digits."""
     atom, precision = Atom(*case["atom"]), {"dps": case["dps"], "guard": case["guard"]}
     if "search" not in case:
-        return {**_written(solve(atom, case["basis"], **precision)), "nfev": 1}
+        return {**_numbers(solve(atom, case["basis"], **precision)), "nfev": 1}
     found = optimize_basis(atom, case["basis"], **precision, **case["search"])
     parameters = {name: format_exact(x) for name, x in found.parameters.items()}
     search = {"nfev": found.nfev, "parameters": parameters, "message": found.message}
-    return {**_written(found), **search}
+    return {**_numbers(found), **search}
 
 
-def _written(result: Result) -> dict[str, Any]:
-    def right(value: Number) -> str | None:
-        return format_number(value, result.digits) if result.digits else None
-
+def _numbers(result: Result) -> dict[str, Any]:
     def carried(value: Number) -> str:
         return format_number(value, min(result.working_dps, result.dps + 5) + 1)
 
     vectors = [*([e] for e in result.orbital_energies.values()), *result.coefficients.values()]
     return {
         "basis": str(result.basis),
-        "energy": right(result.energy),
-        "virial_ratio": right(result.virial_ratio),
+        "energy": written(result.energy, result.digits),
+        "virial_ratio": written(result.virial_ratio, result.digits),
         "carried": carried(result.energy),
         "orbitals": [list(map(carried, vector)) for vector in vectors],
         "digits": result.digits,

@@ -8,6 +8,7 @@ from precise_hfr.arithmetic import Number, format_number, to_fraction
 from precise_hfr.basis import Basis
 from precise_hfr.dfo import minimize, paper_options, powell_singular_as_printed
 from precise_hfr.dfo.options import Options
+from precise_hfr.dfo.result import improvements
 from precise_hfr.runtime.runner import Case
 from precise_hfr.scf import solve
 from precise_hfr.studies.published import EIGHT_PARAMETER_BOX, EIGHT_PARAMETERS, ROWS, PublishedRow
@@ -62,7 +63,7 @@ def run_paper_case(case: Case) -> dict[str, Any]:
         method=method,
         options=None if method == NEWTON else _settings(table, method),
     )
-    return {**_written(found), "path": _improvements(found) if table == EIGHT_PARAMETERS else None}
+    return {**_written(found), "path": _path(found) if table == EIGHT_PARAMETERS else None}
 
 
 def recomputed(row: PublishedRow) -> str:
@@ -128,11 +129,7 @@ def _written(found: OptimizedResult) -> dict[str, Any]:
     }
 
 
-def _improvements(found: OptimizedResult) -> list[list[Any]]:
+def _path(found: OptimizedResult) -> list[list[Any]]:
     """The count and the exponents of each evaluation that was the best so far."""
-    path, lowest = [], None
-    for evaluation in found.history:
-        if lowest is None or evaluation.fun < lowest:
-            lowest = evaluation.fun
-            path.append([evaluation.nfev, *(format_number(x, 15) for x in evaluation.x)])
-    return path
+    best = improvements(found.history)
+    return [[one.nfev, *(format_number(x, 15) for x in one.x)] for one in best]

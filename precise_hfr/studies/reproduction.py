@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Unpack
 
-from precise_hfr.arithmetic import agreeing_digits, format_number, to_fraction
+from precise_hfr.arithmetic import format_number, log10_size, to_fraction
 from precise_hfr.errors import InputError
 from precise_hfr.formats import Real, Table, check_table_path
 from precise_hfr.formats.table import Cell
@@ -164,7 +164,7 @@ def _audited(row: PublishedRow) -> Row:
     difference = to_fraction(row.value) - to_fraction(value)
     whole, decimals = row.value.lstrip("-").split(".")
     # A digit holds if the two differ by less than one unit of it.
-    holding = min(math.floor(agreeing_digits(difference, 0)), len(decimals))
+    holding = min(math.floor(-log10_size(difference)), len(decimals))
     return {
         "table": row.table,
         "system": row.system,

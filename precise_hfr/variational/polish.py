@@ -12,8 +12,8 @@ import numpy as np
 from flint import arb_mat
 
 from precise_hfr.arithmetic import (
-    agreeing_digits,
     bits_for,
+    log10_size,
     round_to_digits,
     to_arb,
     to_fraction,
@@ -91,7 +91,7 @@ def _newton(
         steps = _relative_steps(curvature, here, free)
         # The step is the error of `values`, unless the gradient's own error is larger.
         resolution = min(here.dps, surface.most_digits) - curvature.loss
-        previous, found = found, min(agreeing_digits(max(map(abs, steps)), 0), resolution)
+        previous, found = found, min(-log10_size(max(map(abs, steps))), resolution)
         if found < previous + 0.5:
             return Polished(values, max(0, min(dps, math.floor(found) - 2)), True), here, set()
         moved = [

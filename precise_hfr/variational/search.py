@@ -9,7 +9,7 @@ from typing import Any
 
 from mpmath import mpf
 
-from precise_hfr.arithmetic import Number, agreeing_digits, to_fraction, to_mpf
+from precise_hfr.arithmetic import Number, log10_size, to_fraction, to_mpf
 from precise_hfr.basis import AnyBasis, Basis
 from precise_hfr.dfo import Status, minimize
 from precise_hfr.dfo.options import Options
@@ -97,7 +97,7 @@ def _newton(surface: Surface, start: Values, settings: Settings, rough: bool) ->
         return Found(near.values, near.energy, True, "the search reached a minimum")
     wanted = settings.dps
     if settings.tol is not None:
-        wanted = min(wanted, max(1, math.ceil(agreeing_digits(settings.tol, 0))))
+        wanted = min(wanted, max(1, math.ceil(-log10_size(settings.tol))))
     values, digits, is_minimum = polish(surface, near, wanted)
     if not is_minimum:
         message = "the gradient vanishes, but the Hessian shows no strict minimum"

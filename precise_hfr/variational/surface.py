@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from flint import arb
+from mpmath import mp
 
 from precise_hfr.arithmetic import (
     bits_for,
@@ -87,7 +88,7 @@ class Surface:
 
     def _record(self, values: Values, sample: Sample | None, dps: int) -> None:
         with working_precision(bits_for(dps + 2)):
-            fun = to_mpf(0) + math.inf if sample is None else to_mpf(sample.energy)
+            fun = mp.inf if sample is None else to_mpf(sample.energy)
             entry = Evaluation(len(self.history) + 1, tuple(map(to_mpf, values)), fun, dps)
         self.history.append(entry)
         if self._callback is not None:
